@@ -44,6 +44,7 @@ class Doubt(NamedTuple):
 
     field: str  # a column of `kinds.INVOICES`
     options: tuple[Option, ...] = ()
+    place: Place | None = None  # of its label, where that was found
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from itertools import accumulate, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
+from lbo_core.ingest.invoices.printed import Place
+
 # These are in heights of the letters.
 CELL_GAP = 0.75  # anything wider is more than a space
 _ROW_SPREAD = 0.45  # how far from level the words of one row may be
@@ -107,18 +109,27 @@ class Hit(NamedTuple):
 class Page:
     """A PDF's page, or a section of one, as rows of words from the top down.
 
-    Its `plain` text holds all the rows, with a line break before and after each.
+    Its `plain` text holds all the rows, with a line break before and after each. `corner` is the x and
+    the y of its top left corner, in the coordinates of its words.
     """
 
-    def __init__(self, number: int, rows: list[Row]) -> None:
+    def __init__(self, number: int, rows: list[Row], corner: tuple[float, float] = (0, 0)) -> None:
         self.number = number
+        self.corner = corner
         self.rows = rows
         self.plain = "\n".join(["", *[row.plain for row in rows], ""])
         self._row_starts = list(accumulate((len(row.plain) + 1 for row in rows), initial=1))
 
     def regrouped(self, spread: float) -> "Page":
         """A copy of the page with its words put into rows again, under another tolerance for being level."""
-        return Page(self.number, rows_of([word for row in self.rows for word in row.words], spread))
+        words = [word for row in self.rows for word in row.words]
+        return Page(self.number, rows_of(words, spread), self.corner)
+
+    def place_of(self, word: Word) -> Place:
+        """The box around a word or a phrase of this page, measured from the page's top left corner."""
+        x, y = self.corner
+        top = word.y - word.height / 2 - y
+        return Place(self.number, word.left - x, top, word.right - x, top + word.height)
 
     def rows_above(self, row_index: int, count: int) -> list[Row]:
         """Up to `count` rows of text just above a given row of a PDF page, from the top down."""

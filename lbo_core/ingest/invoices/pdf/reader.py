@@ -1,6 +1,6 @@
 """Reads the invoices in a PDF's pages. The steps for one invoice are in `_read_invoice`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from lbo_core.ingest.invoices.pdf.splitting import Part, parts_of
 from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bill_of
-from lbo_core.ingest.invoices.printed import Document, Printed, without_blanks
+from lbo_core.ingest.invoices.printed import Document, Doubt, Printed, without_blanks
 from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.notice import Notice, notice
@@ -27,6 +27,10 @@ _FEWEST_LETTERS = 60  # a scanner's stamp or a page number is not a text layer
 _USUAL_HEADING_ROWS = 40  # for a page on which no table of items marks the heading's end
 _DAYS_TO_ISSUE = range(-5, 330)  # that are plausible, counted from the last day billed
 _TO_MID_MONTH = timedelta(days=14)
+_MOST_DOUBTS = 2
+
+# For the pages of one invoice, the values that a person has given, by the columns of `kinds.INVOICES`.
+Given = Callable[[Sequence[Page]], Mapping[str, Any]]
 
 
 class _Candidate(NamedTuple):
@@ -59,7 +63,7 @@ def _faults(part: Part, bill: Bill, figures: Mapping[str, Any]) -> Iterator[Noti
             yield notice("invoice_implausible", fields=("end", "issued_on"))
 
 
-def _read_invoice(part: Part) -> Printed:
+def _read_invoice(part: Part, given: Mapping[str, Any]) -> Printed:
     """Reads all that can be read from the pages of one invoice, which is not yet proved."""
     pages = part.pages
     bill = bill_of(pages)
@@ -97,7 +101,7 @@ def _read_invoice(part: Part) -> Printed:
         **rates_pct,
         **quantities.figures,
     }
-    figures = without_blanks(figures)
+    figures = {**given, **without_blanks(figures)}
     assumed = [notice("unit_unlabelled", unit=unit.number)] if unit.number and not unit.is_labelled else []
     return Printed(
         figures=figures,
@@ -109,19 +113,23 @@ def _read_invoice(part: Part) -> Printed:
     )
 
 
-def _best_reading(part: Part) -> Printed:
+def _best_reading(part: Part, given: Mapping[str, Any]) -> Printed:
     """Reads and proves one invoice, trying other groupings of its words into rows if it is partly read.
 
     Cells that are not level fall into rows in more than one way, and the arithmetic tells which is right.
     """
-    first_try = proved(_read_invoice(part))
+    first_try = proved(_read_invoice(part, given))
     is_partly_read = bool(first_try.items) or "start" in first_try.figures
     if is_partly_read and any(problem.code in _UNREAD for problem in first_try.problems):
         for spread in _OTHER_SPREADS:
             regrouped = replace(part, pages=[page.regrouped(spread) for page in part.pages])
-            other_try = proved(_read_invoice(regrouped))
+            other_try = proved(_read_invoice(regrouped, given))
             if not other_try.problems:
                 return other_try
+    if [problem.code for problem in first_try.problems] == ["invoice_unread"]:
+        fields = first_try.problems[0].values["fields"]
+        if len(fields) <= _MOST_DOUBTS:
+            return replace(first_try, doubts=tuple(map(Doubt, fields)))
     return first_try
 
 
@@ -154,9 +162,19 @@ def _without_cover(candidates: list[_Candidate]) -> list[_Candidate]:
     ]
 
 
-def read_pages(pages: Iterable[Page]) -> Document:
-    """Reads a PDF's invoices, each proved or with its problems, or says why the PDF has none."""
-    candidates = _without_cover([_Candidate(part, _best_reading(part)) for part in parts_of(pages)])
+def read_pages(pages: Iterable[Page], given: Given | None = None) -> Document:
+    """Reads a PDF's invoices, each proved or with its problems, or says why the PDF has none.
+
+    A value that is `given` fills a gap or wins a tie. It is proved like any other, and never overrides what
+    the invoice's own arithmetic settles. `start` and `end` are the first and the last day billed, which are
+    not always the dates that are printed.
+    """
+    candidates = _without_cover(
+        [
+            _Candidate(part, _best_reading(part, given(part.pages) if given else {}))
+            for part in parts_of(pages)
+        ]
+    )
     if invoices := tuple(printed for part, printed in candidates if _is_an_invoice(part, printed)):
         return Document(invoices)
     text = "".join(page.plain.strip() for part, _ in candidates for page in part.pages)

@@ -68,7 +68,7 @@ def _collective_sections(page: Page, *, continues: bool) -> list[Page]:
         if len(first_rows) < fewest_units:
             continue
         cuts = [0, *sorted(first_rows.values()), len(page.rows)]
-        sections = [Page(page.number, page.rows[start:end]) for start, end in pairwise(cuts)]
+        sections = [Page(page.number, page.rows[start:end], page.corner) for start, end in pairwise(cuts)]
         if sum(_items_on(section) is not None for section in sections[1:]) >= fewest_units:
             return sections
     return []
