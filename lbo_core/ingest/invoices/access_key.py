@@ -5,6 +5,7 @@ nine more digits and a check digit. Since July 2026 a CNPJ's first twelve charac
 """
 
 import re
+from datetime import date
 from functools import cache
 from itertools import cycle
 
@@ -55,6 +56,12 @@ def bare_cnpj(text: str) -> str | None:
 def cnpj_of(key: str) -> str:
     """The issuer's CNPJ, from within an access key."""
     return key[6:20]
+
+
+def month_of(key: str) -> date | None:
+    """The first day of the month in which an access key says that its invoice was issued."""
+    year, month = 2000 + int(key[2:4]), int(key[4:6])
+    return date(year, month, 1) if 1 <= month <= 12 else None
 
 
 @cache

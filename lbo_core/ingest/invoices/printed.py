@@ -73,6 +73,16 @@ class Document:
     is_invoice: bool = True  # False for a text that is plainly something else, such as a letter
 
 
+def combined(*parts: Printed) -> Printed:
+    """Joins the figures, problems, notices and doubts of several parts of one invoice. Later figures win."""
+    return Printed(
+        figures={name: value for part in parts for name, value in part.figures.items() if value is not None},
+        problems=tuple(problem for part in parts for problem in part.problems),
+        notices=tuple(assumed for part in parts for assumed in part.notices),
+        doubts=tuple(doubt for part in parts for doubt in part.doubts),
+    )
+
+
 def without_blanks(figures: Mapping[str, Any]) -> dict[str, Any]:
     """An invoice's figures, leaving out those that are None."""
     return {name: value for name, value in figures.items() if value is not None}

@@ -10,6 +10,7 @@ from lbo_core.ingest.invoices.wording import label, value_in
 
 _HEADED_HEIGHTS = 12  # how far under the heading of contracts its rows may be
 _BARE_PERIOD = re.compile(r"(?:fora|f\.|ponta|unic[ao]|hf?p)\b")  # all the name that such a row may have
+_ONLY_A_PERIOD = re.compile(r"(?:fora (?:de )?|f\. ?)?ponta:?|unic[ao]:?|hf?p:?")
 _LONGEST_CELL = 60  # a longer one is a sentence
 _MOST_NAME_WORDS = 8
 _MOST_DECIMALS = 4  # a number with more is not taken for a contract
@@ -63,14 +64,14 @@ def _kind(name: str, number: Number, *, under_contracts: bool) -> str | None:
         return None
     if label("contracted").search(name) or under_contracts:
         return "contracted"
-    return "unsaid" if label("demand").search(name) else None
+    return "unsaid" if label("demand").search(name) or _ONLY_A_PERIOD.fullmatch(name) else None
 
 
-def _named_on(page: Page, amounts: set[Word]) -> Iterator[NamedDemand]:
+def _named_on(page: Page, amounts: set[Word], *, with_bare: bool) -> Iterator[NamedDemand]:
     """The demands that one page prints as a name and one number."""
     headings = list(page.find(label("contracts")))
     hits = list(page.find(label("demand")))
-    if headings:
+    if headings or with_bare:
         hits += (hit for hit in page.find(_BARE_PERIOD) if hit.cell.plain.startswith(hit.match[0]))
     for hit in hits:
         if not (pair := _name_and_number(hit)):
@@ -86,6 +87,10 @@ def _named_on(page: Page, amounts: set[Word]) -> Iterator[NamedDemand]:
 def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[NamedDemand]:
     """Every demand that an invoice prints as a name and one number.
 
-    `amounts` are the words that are its items' amounts, and so are no demand.
+    `amounts` are the words that are its items' amounts, and so are no demand. Where none may be the
+    contract, the heading of the contracts may be a picture, so a period's name alone counts as a name.
     """
-    return [demand for page in pages for demand in _named_on(page, amounts)]
+    named = [demand for page in pages for demand in _named_on(page, amounts, with_bare=False)]
+    if any(demand.kind != "measured" for demand in named):
+        return named
+    return [demand for page in pages for demand in _named_on(page, amounts, with_bare=True)]

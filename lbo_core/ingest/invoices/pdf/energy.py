@@ -25,7 +25,9 @@ class Energy(NamedTuple):
     reserved_kwh: float  # the part of the off-peak in irrigators' hours
     unbilled_kwh: dict[str | None, float]  # paid by credits that no item shows
     added_loss: float  # the factor by which the items exceed the meter's results
-    problems: tuple[Notice, ...]
+    disputed: dict[str | None, float]  # the meter's kWh, in each period where nothing explains the items'
+    is_metered: bool  # whether the meter was read in every period that is billed
+    problems: tuple[Notice, ...] = ()
 
 
 def _billed_by_period(items: Sequence[Item]) -> dict[str | None, float]:
@@ -113,8 +115,9 @@ def _prints_any(pages: Sequence[Page], *wanted_kwh: float) -> bool:
     )
 
 
-def _hides_credits(pages: Sequence[Page], charges: set[str]) -> bool:
+def hides_credits(pages: Sequence[Page], items: Sequence[Item]) -> bool:
     """Whether an invoice shows that its unit has net metering, but has no item for the credits."""
+    charges = {item.charge for item in items}
     if "offset_credit" in charges:
         return False
     return "offset_charge" in charges or any(label("net_metering").search(page.plain) for page in pages[:1])
@@ -130,24 +133,27 @@ def _checked_against_meter(
 ) -> Energy:
     """Settles an invoice's kWh in each period by comparing the billed kWh with the meter's.
 
-    A difference that credits, an estimate, a minimum or transformer loss cannot explain becomes a problem.
+    A difference that credits, an estimate, a minimum or transformer loss cannot explain is disputed.
     """
     charges = {item.charge for item in items}
     at_minimum = not group_a and ("minimum" in charges or sum(billed.values()) in GROUP_B_MINIMA_KWH)
     kwh = dict(billed)
     unbilled_kwh = {}
     added_loss = 1.0
-    problems = []
+    disputed = {}
+    lump_sums = {item.billed_period for item in items_of(items, "energy")} - billed.keys()
     for period, (counted_kwh, printed_kwh, _) in metered.items():
         billed_kwh = billed.get(period, 0)
         missing_kwh = round(counted_kwh - billed_kwh, 4)
         if (
             missing_kwh > _FEWEST_CREDITED_KWH
-            and _hides_credits(pages, charges)
+            and hides_credits(pages, items)
             and _prints_any(pages, missing_kwh, counted_kwh)
         ):
             kwh[period] = counted_kwh
             unbilled_kwh[period] = missing_kwh
+        elif period in lump_sums:  # its items print only their amounts
+            kwh[period] = counted_kwh
         elif counted_kwh != printed_kwh and billed_kwh and not at_minimum:
             continue  # billed by an estimate, which the readings do not bear out
         elif counted_kwh + billed_kwh < 1 or (at_minimum and (missing_kwh < 0 or "minimum" in charges)):
@@ -155,13 +161,14 @@ def _checked_against_meter(
         elif factor := _loss_factor(billed_kwh, counted_kwh):
             added_loss = max(added_loss, factor)
         else:
-            problems.append(notice("meter_disagrees", billed=billed_kwh, metered=counted_kwh, unit="kWh"))
+            disputed[period] = counted_kwh
     reserved = [item for item in items if value_in("period", item.description or "") == "reserved"]
-    return Energy(kwh, quantity_of(reserved, "energy") or 0, unbilled_kwh, added_loss, tuple(problems))
+    is_metered = bool(billed) and billed.keys() <= metered.keys()
+    return Energy(kwh, quantity_of(reserved, "energy") or 0, unbilled_kwh, added_loss, disputed, is_metered)
 
 
 def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, *, group_a: bool) -> Energy:
-    """An invoice's kWh in each period, with any problems in them.
+    """An invoice's kWh in each period, with any problems in them. There are none if they cannot be trusted.
 
     They are the kWh that its items bill, but the meter's where less than the minimum was used, or where
     credits were taken off with no item to show it.
@@ -171,7 +178,7 @@ def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, 
     metered = _metered_by_period(readings, by_period=by_period)
     energy = _checked_against_meter(pages, items, billed, metered, group_a=group_a)
     kwh = energy.kwh
-    problems = list(energy.problems)
+    problems = []
 
     if not items_of(items, "offset_credit"):
         if any(_parts_differ(items, period) for period in billed):
@@ -182,9 +189,6 @@ def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, 
             if _is_repeated(items, period) or (readings.failing and not billed[period]):
                 kwh = {}
 
-    mixes_day_and_periods = None in kwh and len(kwh) > 1
-    should_have_kwh = bool(items) and (bool(billed) or not group_a)  # an idle group A unit pays only demand
-    if mixes_day_and_periods or (should_have_kwh and not kwh):
-        fields = ("peak_kwh", "offpeak_kwh") if group_a else ("energy_kwh",)
-        problems.append(notice("invoice_unread", fields=fields))
+    if None in kwh and len(kwh) > 1:  # the whole day beside its periods may repeat them, or add to them
+        kwh = {}
     return energy._replace(kwh=kwh, problems=tuple(problems))

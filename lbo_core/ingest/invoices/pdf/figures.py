@@ -24,14 +24,6 @@ _NUMBER = re.compile(
     """,
     re.VERBOSE,
 )
-_DATE_PARTS = re.compile(
-    r"""
-    (?P<day> \d\d ) [/.] (?P<month> \d\d )
-    (?: [/.] (?:20)? (?P<year> \d\d ) )?
-    (?! [\d/] | \.\d )  # it is not the start of a longer number
-    """,
-    re.VERBOSE,
-)
 _MONTHS = "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
 _MONTH_NUMBERS = {name[:3]: number for number, name in enumerate(_MONTHS.split())}
 _MARKS = "-*%?|:=l"  # of which rules, and the bars of a chart, are made
@@ -40,6 +32,23 @@ _MARKS = "-*%?|:=l"  # of which rules, and the bars of a chart, are made
 MONTH_NAME = "(?:" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _MONTHS.split()) + ")"  # jan, janeiro
 DATE = r"\d\d[/.]\d\d[/.]\d\d(?:\d\d)?"  # 05/03/2024, 05.03.24
 MONEY = r"\d[\d.]*,\d\d"  # 3.226,97
+
+_DATE_PARTS = re.compile(
+    r"""
+    (?P<day> \d\d ) [/.-] (?P<month> \d\d )
+    (?: [/.-] (?:20)? (?P<year> \d\d ) )?
+    (?! [\d/] | \.\d )  # it is not the start of a longer number
+    """,
+    re.VERBOSE,
+)
+_NAMED_DATE_PARTS = re.compile(
+    rf"""
+    (?P<day> \d\d ) (?:[ ]de[ ]|[ /-])? (?P<month> {MONTH_NAME} )
+    (?: (?: (?:[ ]de[ ]|[ /-])? 20 | [/-] ) (?P<year> \d\d ) )?
+    (?! [\da-z] )
+    """,
+    re.VERBOSE,
+)
 
 
 class Number(NamedTuple):
@@ -122,13 +131,15 @@ def date_of(plain: str, year: int | None = None) -> date | None:
 
     >>> date_of("05.03.24 10:00"), date_of("31/02/2024"), date_of("29/02", 2024)
     (datetime.date(2024, 3, 5), None, datetime.date(2024, 2, 29))
+    >>> date_of("31 dez", 2024), date_of("05/mar/25")
+    (datetime.date(2024, 12, 31), datetime.date(2025, 3, 5))
     """
-    if not (match := _DATE_PARTS.match(plain)):
+    if not (match := _DATE_PARTS.match(plain) or _NAMED_DATE_PARTS.match(plain)):
         return None
     if match["year"]:
         year = 2000 + int(match["year"])
     try:
-        return date(year, int(match["month"]), int(match["day"])) if year else None
+        return date(year, months_since_january(match["month"]) + 1, int(match["day"])) if year else None
     except ValueError:
         return None
 

@@ -7,7 +7,7 @@ invoice's own figures. Those figures are called `invoiced` here.
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from lbo_core.ingest.invoices.pdf.dates import LONGEST_DAYS
+from lbo_core.ingest.invoices.pdf.date_pairs import LONGEST_DAYS
 from lbo_core.ingest.invoices.pdf.history_tables import History, Series
 from lbo_core.ingest.invoices.printed import PastMonth
 from lbo_core.ingest.invoices.wording import label, value_in
@@ -118,23 +118,30 @@ def _columns_by_headings(all_series: Sequence[Series]) -> dict[str, Series]:
     }
 
 
-def demands_of_own_month(histories: Sequence[History], invoiced: Figures) -> dict[str | None, float]:
-    """An invoice's measured kW in each period, taken from the newest month in its table of history.
+def own_month(histories: Sequence[History], invoiced: Figures) -> dict[str, float]:
+    """The figures that an invoice's tables of history give for its own month, besides those known already.
 
-    A table counts only if its newest kWh are the invoice's own.
+    A table counts only if its newest off-peak kWh are the invoice's own.
     """
-    demands_kw: dict[str | None, float] = {}
+    figures: dict[str, float] = {}
     for history in histories:
         energies = _columns_by_values(history, invoiced)
         if invoiced.get("offpeak_kwh") and "offpeak_kwh" in energies:
-            others = _columns_by_headings(
-                [series for series in history.series if series not in energies.values()]
-            )
-            for period in ("peak", "offpeak"):
-                series = others.get(f"{period}_kw")
-                if series and 0 in series.values:
-                    demands_kw.setdefault(period, series.values[0])
-    return demands_kw
+            others = [series for series in history.series if series not in energies.values()]
+            for field, series in _columns_by_headings(others).items():
+                if 0 in series.values:
+                    figures.setdefault(field, series.values[0])
+    return figures
+
+
+def days_of_own_month(histories: Sequence[History], reference_month: date | None) -> int | None:
+    """The count of days that an invoice's table of history gives for its reference month."""
+    for history in histories:
+        if _months_behind(history, reference_month) == 0:
+            for series in history.series:
+                if 0 in series.values and "dia" in series.heading and _counts_days(series):
+                    return int(series.values[0])
+    return None
 
 
 def _months_behind(history: History, reference_month: date | None) -> int | None:
@@ -189,8 +196,15 @@ def past_months(
 ) -> tuple[PastMonth, ...]:
     """The consumption in earlier months that a PDF invoice's tables of history give, the latest first."""
     by_month: dict[int, dict[str, float]] = {}
+    headings = [series.heading for history in histories for series in history.series]
+    named = {_field_named(heading) for heading in headings if value_in("period", heading)}
     for history in histories:
         newest_before, columns = _interpreted(history, invoiced, reference_month)
+        # A chart of its own may begin with the same kW by chance, while another is headed with that period.
+        if len(columns) == 1 and any(
+            field in named and not value_in("period", series.heading) for field, series in columns.items()
+        ):
+            continue
         unclaimed = (series for series in history.series if series not in columns.values())
         days = next(filter(_counts_days, unclaimed), None)
         if columns and days and ("dias" in days.heading or "energy_kwh" in columns):

@@ -99,7 +99,7 @@ def _runs(months: Sequence[_Month], *, across: bool) -> Iterator[list[_Month]]:
     """
     runs: list[list[_Month]] = []
     for month in months:
-        for run in runs[-_OPEN_RUNS:]:
+        for run in reversed(runs[-_OPEN_RUNS:]):  # the nearest first, as a title may name the month too
             if _continues(run, month, across=across):
                 run.append(month)
                 break

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, product_holds
 from lbo_core.ingest.invoices.pdf.figures import Number, in_column
 from lbo_core.ingest.invoices.pdf.page import Word
@@ -16,6 +17,9 @@ from lbo_core.model.notice import Notice, notice
 
 # Without their quantity these would leave the invoice's kWh or kW short.
 _NEED_A_QUANTITY = ("energy", "demand", "unused_demand", "overrun")
+# These may be prorated, or print one period's kWh and charge for all. Only their amounts are used.
+_KNOWN_BY_AMOUNT = ("flag", "discount", "added_tax", "offset_charge")
+_CORRECTABLE = (*_NEED_A_QUANTITY, "reactive", "reactive_demand")
 _LEADING_CODE = re.compile(r"^\(\w\w\)")  # such as "(0E)", which may spell a period or a part by chance
 _SAMPLED_LINES = 8  # from which a column is recognised
 # A net price is between these shares of its gross price.
@@ -66,22 +70,54 @@ def _scale(line: Line) -> int:
     return 1000 if line.unit.startswith("m") else 1
 
 
-def _meaning(line: Line) -> Meaning:
+def _has_only_an_amount(line: Line) -> bool:
+    return not any(number and number.value for number in (line.quantity, line.price))
+
+
+def _worded_meaning(line: Line) -> Meaning:
+    """What the description of an invoice's line says that it bills.
+
+    A charge that is priced after a discount may mention the discount, and is still that charge.
+    """
+    description = _LEADING_CODE.sub("", line.description)
+    meaning = meaning_of(description)
+    if meaning.charge == "discount" and line.amount.value >= 0 and line.quantity and line.quantity.value:
+        plain = folded(description)
+        undiscounted = meaning_of(label("after_discount").sub("", plain))
+        if undiscounted.charge in _NEED_A_QUANTITY and not label("correction").search(plain):
+            return undiscounted
+    return meaning
+
+
+def _meaning(line: Line, *, tells_kw_from_kwh: bool) -> Meaning:
     """The kind of charge, period of the day and part of the tariff that a line of a PDF invoice bills.
 
-    They are read from its description, and corrected by its sign, its unit and its price.
+    They are read from its description, and corrected by its sign, its unit and its price. The unit counts
+    alone only if the table `tells_kw_from_kwh`.
     """
-    meaning = meaning_of(_LEADING_CODE.sub("", line.description))
+    meaning = _worded_meaning(line)
     charge = meaning.charge
     price_brl = abs(line.price.value) / _scale(line) if line.price else 0
+    is_negative = line.amount.value < 0
+    is_in_kw = line.unit in ("kw", "mw")
+    is_by_the_kw = price_brl > DEAREST_BRL_KWH or (is_in_kw and tells_kw_from_kwh)
     if line.amount.value > 0 and charge == "offset_credit":
         charge = "offset_charge"
-    elif line.amount.value < 0 and charge == "energy" and label("credit").search(line.description.lower()):
+    elif is_negative and charge == "energy" and label("credit").search(line.description.lower()):
         charge = "offset_credit"
-    elif line.amount.value < 0 and charge in (*_NEED_A_QUANTITY, "minimum"):
+    elif is_negative and charge in (*_NEED_A_QUANTITY, "minimum"):
         charge = None if line.quantity and line.quantity.value else "refund"
-    elif charge == "energy" and price_brl > DEAREST_BRL_KWH:
-        return Meaning("demand" if line.unit in ("kw", "mw") else None, meaning.period, None)
+    elif (
+        charge in _CORRECTABLE
+        and _has_only_an_amount(line)
+        and label("correction").search(folded(line.description))
+    ):
+        charge = "other"  # it belongs to an earlier month
+    elif charge == "energy" and is_by_the_kw:
+        as_demand = meaning_of("Demanda " + label("after_discount").sub("", folded(line.description)))
+        return as_demand if is_in_kw else Meaning(None, meaning.period, None)
+    elif charge == "reactive" and price_brl > DEAREST_BRL_KWH:
+        charge = "reactive_demand"
     return meaning._replace(charge=charge)
 
 
@@ -93,12 +129,14 @@ def _icms_brl(line: Line, icms_column: Word | None) -> float | None:
     return -abs(tax.value) if line.amount.value < 0 and tax.value else abs(tax.value)
 
 
-def _item_of(line: Line, description: str | None, net_column: Word | None, icms_column: Word | None) -> Item:
+def _item_of(
+    line: Line, meaning: Meaning, description: str | None, net_column: Word | None, icms_column: Word | None
+) -> Item:
     """Converts a line of a PDF invoice into a billed item.
 
     The item has a quantity, and prices for a kW or a kWh, where they make sense.
     """
-    known_charge, period, part = _meaning(line)
+    known_charge, period, part = meaning
     charge = known_charge or "other"
     item = Item(description, charge, line.amount.value, period, part, icms_brl=_icms_brl(line, icms_column))
     if charge in NOT_FOR_SUPPLY:
@@ -109,7 +147,8 @@ def _item_of(line: Line, description: str | None, net_column: Word | None, icms_
     quantity = round(abs(line.quantity.value) * scale, 6)
     if not line.price:
         return item if charge in NOT_FOR_SUPPLY else item._replace(billed_quantity=quantity)
-    if charge in NOT_FOR_SUPPLY and not product_holds(line.quantity, line.price, line.amount):
+    holds = product_holds(line.quantity, line.price, line.amount, has_credits=charge == "offset_charge")
+    if charge in (*NOT_FOR_SUPPLY, *_KNOWN_BY_AMOUNT) and not holds:
         return item
     net_price = in_column(line.others, net_column)
     return item._replace(
@@ -119,24 +158,28 @@ def _item_of(line: Line, description: str | None, net_column: Word | None, icms_
     )
 
 
-def _faults(line: Line, item: Item, *, has_credits: bool) -> Iterator[Notice]:
-    """Yields a problem if an invoice line has wrong arithmetic, an unknown charge or a missing price."""
+def _faults(line: Line, charge: str | None, item: Item, *, has_credits: bool) -> Iterator[Notice]:
+    """Yields a problem if an invoice line has wrong arithmetic, an unknown charge or half of its figures.
+
+    A line with only an amount is no problem here: the kWh and the kW are proved to be complete elsewhere.
+    """
+    if charge in (*NOT_FOR_SUPPLY, *_KNOWN_BY_AMOUNT) or _has_only_an_amount(line):
+        return
     quantity, price = line.quantity, line.price
     name = item.description or ""
-    charge = _meaning(line).charge
-    if quantity and price and (quantity.value or price.value) and charge not in NOT_FOR_SUPPLY:
-        if not product_holds(quantity, price, line.amount, has_credits=has_credits):
-            yield notice(
-                "item_does_not_hold",
-                item=name,
-                quantity=abs(quantity.value),
-                price_brl=abs(price.value),
-                amount_brl=abs(item.amount_brl),
-            )
-        elif charge is None and item.amount_brl and abs(quantity.value) != 1:
-            yield notice("item_unknown", item=name)
-    elif charge in _NEED_A_QUANTITY and item.amount_brl:
-        yield notice("item_unpriced", item=name)
+    if not (quantity and price):
+        if charge in _NEED_A_QUANTITY and item.amount_brl:
+            yield notice("item_unpriced", item=name)
+    elif not product_holds(quantity, price, line.amount, has_credits=has_credits):
+        yield notice(
+            "item_does_not_hold",
+            item=name,
+            quantity=abs(quantity.value),
+            price_brl=abs(price.value),
+            amount_brl=abs(item.amount_brl),
+        )
+    elif charge is None and item.amount_brl and abs(quantity.value) != 1:
+        yield notice("item_unknown", item=name, amount_brl=item.amount_brl)
 
 
 def _total_quantity(items: Sequence[Item]) -> float:
@@ -186,7 +229,7 @@ def _with_unused_demand(items: list[Item]) -> list[Item]:
         if item.charge != "demand":
             return False
         taxed = dearest_by_period[item.billed_period]
-        is_cheaper = (item.gross_price_brl or 0) < _UNTAXED_PRICE_SHARE * (taxed.gross_price_brl or 0)
+        is_cheaper = 0 < (item.gross_price_brl or 0) < _UNTAXED_PRICE_SHARE * (taxed.gross_price_brl or 0)
         return is_cheaper and not item.icms_brl and item.net_price_brl == taxed.net_price_brl
 
     return [item._replace(charge="unused_demand") if is_unused(item) else item for item in items]
@@ -200,11 +243,16 @@ def read_items(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Not
     net_column = _net_price_column(lines)
     icms_column = _icms_column(lines, icms_pct)
     heading = heading_phrases(bill.tables[0])
-    items = [_item_of(line, impersonal(line.description, heading), net_column, icms_column) for line in lines]
+    tells_kw_from_kwh = any(line.unit == "kwh" for line in lines)
+    meanings = [_meaning(line, tells_kw_from_kwh=tells_kw_from_kwh) for line in lines]
+    items = [
+        _item_of(line, meaning, impersonal(line.description, heading), net_column, icms_column)
+        for line, meaning in zip(lines, meanings, strict=True)
+    ]
     has_credits = bool(items_of(items, "offset_credit"))
     faults: list[Notice] = []
-    for line, item in zip(lines, items, strict=True):
-        faults += _faults(line, item, has_credits=has_credits)
+    for line, meaning, item in zip(lines, meanings, items, strict=True):
+        faults += _faults(line, meaning.charge, item, has_credits=has_credits)
     items = _with_other_parts(items)
     items = [_credit_with_part(item, items) if item.charge == "offset_credit" else item for item in items]
     return _with_unused_demand(items), faults

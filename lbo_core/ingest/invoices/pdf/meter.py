@@ -13,7 +13,7 @@ TRANSFORMER_FACTORS = (1.025, 1.01)  # for the transformer's loss: below 69 kV, 
 
 _THREE_NUMBERS = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")  # and the rest of their row
 _FEWEST_NUMBERS = 3  # two readings, and a constant or a result
-_MOST_NUMBERS = 7  # a longer row runs on into the history
+_MOST_NUMBERS = 8  # a longer row runs on into the history
 _MOST_NAME_WORDS = 12
 _TALLEST_TABLE = 25  # in heights of its letters
 _MOST_READING_DIGITS = 6  # a longer whole number at the start of a row is the meter's own
@@ -33,7 +33,7 @@ class Register(NamedTuple):
     def shares_table_with(self, other: "Register") -> bool:
         """Whether two rows of meter readings are in one table: on one page, near each other and aligned."""
         third, others_third = self.numbers[2].word, other.numbers[2].word
-        is_aligned = any(number.word.overlap(others_third) > 0 for number in self.numbers)
+        is_aligned = self is other or any(number.word.overlap(others_third) > 0 for number in self.numbers)
         is_near = abs(third.y - others_third.y) < _TALLEST_TABLE * third.height
         return self.page == other.page and is_aligned and is_near
 
@@ -139,22 +139,37 @@ def _reading_of(register: Register) -> Reading | None:
     return _reading_in(numbers, is_energy=register.measures == "energy")
 
 
-def readings_of(registers: Sequence[Register], measures: str) -> Readings:
-    """Collects an invoice's meter readings of one quantity, such as energy or demand, by period of the day.
-
-    They come from the first table that has a row for it whose arithmetic holds. A meter that was replaced
-    gives two readings in a period.
-    """
-    rows = [(register, _reading_of(register)) for register in registers if register.measures == measures]
-    first_holding = next((register for register, reading in rows if reading), None)
+def _readings_in_table(rows: Sequence[tuple[Register, Reading | None]]) -> Readings:
+    """Groups the rows of one of an invoice's meter tables by period. A replaced meter gives two in each."""
     readings = Readings(by_period={}, failing=set())
     for register, reading in rows:
-        if not (first_holding and register.shares_table_with(first_holding)):
-            continue
         if reading is None:
             readings.failing.add(register.period)
         elif reading not in readings.by_period.setdefault(register.period, []):
             readings.by_period[register.period].append(reading)
+    return readings
+
+
+def readings_of(registers: Sequence[Register], measures: str) -> Readings:
+    """Collects an invoice's meter readings of one quantity, such as energy or demand, by period of the day.
+
+    They come from the first table that has a row for it whose arithmetic holds. That table may be cut short
+    for want of room, so later ones give the periods that it lacks.
+    """
+    rows = [(register, _reading_of(register)) for register in registers if register.measures == measures]
+    tables = []
+    while first_holding := next((register for register, reading in rows if reading), None):
+        in_table = [register for register, _ in rows if register.shares_table_with(first_holding)]
+        tables.append(
+            _readings_in_table([(register, reading) for register, reading in rows if register in in_table])
+        )
+        rows = [(register, reading) for register, reading in rows if register not in in_table]
+    readings, *later_tables = tables or [Readings(by_period={}, failing=set())]
+    for table in later_tables:
+        if None not in readings.by_period:  # a reading of the whole day leaves no period out
+            for period in table.by_period.keys() - table.failing - readings.by_period.keys() - {None}:
+                readings.by_period[period] = table.by_period[period]
+                readings.failing.discard(period)
     return readings
 
 

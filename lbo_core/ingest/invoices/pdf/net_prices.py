@@ -11,6 +11,7 @@ from lbo_core.model.bills import MOST_FLAG_BRL_KWH, Item, items_of
 from lbo_core.model.notice import Notice, notice
 
 _RATES_ROUNDING = 1.5e-4  # PIS and COFINS are each printed to 0.01%
+_PLAINLY_PRICED = ("energy", "minimum", "demand", "unused_demand", "overrun", "reactive")
 _MAY_HOLD_A_FLAG = ("energy", "minimum", "offset_credit", "offset_charge")
 
 
@@ -63,7 +64,8 @@ def with_proved_net_prices(
     """Removes from an invoice's items each price without tax that disagrees with its tax rates.
 
     It returns the items, and a problem if exactly one fails, since that is a wrong figure. Several failures
-    are a column that means something else. An item that loses its net price gets it from its amount later.
+    are a column that means something else, and one may be a flag that is prorated or a price before its
+    discount. An item that loses its net price gets it from its amount later.
     """
     if rates_pct["icms_pct"] is None or rates_pct["pis_cofins_pct"] is None:
         return items, []
@@ -71,7 +73,7 @@ def with_proved_net_prices(
     flag_brl_kwh = MOST_FLAG_BRL_KWH if flag_within else 0.0
     failed = [item for item in items if not _net_price_holds(item, rates_pct, flag_brl_kwh)]
     faults = []
-    if len(failed) == 1:
+    if len(failed) == 1 and items_of(failed, *_PLAINLY_PRICED) and not items_of(items, "discount"):
         [wrong] = failed
         faults.append(
             notice(

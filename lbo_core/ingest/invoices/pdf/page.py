@@ -165,22 +165,28 @@ class Page:
             under = (cell for cell in row.cells if cell.overlap(place) > 0)
             yield from sorted(under, key=(nearest or place).overlap, reverse=True)
 
-    def values_of(self, label: Hit) -> Iterator[str]:
-        """Yields the texts that may be the value of a label on a PDF page.
+    def placed_values_of(self, label: Hit) -> Iterator[tuple[str, Word]]:
+        """Yields the texts that may be the value of a label on a PDF page, each with the words' place.
 
         The rest of the label's row comes first, and then each cell under it.
         """
-        yield label.row.plain[label.end :].lstrip(" \t:.-=")
+        row = label.row
+        rest = row.plain[label.end :].lstrip(" \t:.-=")
+        yield rest, row.words[row.word_index_at(len(row.plain) - len(rest))]
         place = label.place
         for cell in self.cells_below(label.row_index, label.cell, place):
             words = cell.plain.split()
-            if len(words) == 2 and all(map(str.isdigit, words)):
+            if len(words) == 2 and all(word.replace("/", "").isdigit() for word in words):
                 # Two labels that nearly touch make one cell, and so may their values.
                 left_value, right_value = words
                 label_is_on_right = place.left + place.right > cell.left + cell.right
-                yield right_value if label_is_on_right else left_value
+                yield right_value if label_is_on_right else left_value, cell
             else:
-                yield cell.plain
+                yield cell.plain, cell
+
+    def values_of(self, label: Hit) -> Iterator[str]:
+        """Yields the texts that may be the value of a label on a PDF page, the likeliest first."""
+        return (text for text, _ in self.placed_values_of(label))
 
 
 def rows_of(words: list[Word], spread: float = _ROW_SPREAD) -> list[Row]:

@@ -15,6 +15,7 @@ _PERSONAL = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _NAME_LETTERS = 12  # only so many are compared, as a long name may be cut short at the column's edge
+_PERIODS = ("fora ponta", "fora de ponta")  # which a table over the items may print
 _LONGEST_DESCRIPTION = 120
 # A name or an address is taken to be two words or more, within these lengths.
 _SHORTEST_PHRASE = 8
@@ -41,6 +42,6 @@ def impersonal(description: str, heading: Sequence[str]) -> str | None:
     for phrase in heading:
         beginning = phrase[:_NAME_LETTERS]
         offset = plain.find(beginning)
-        if offset >= 0 and not value_in("charge", beginning):
+        if offset >= 0 and not (value_in("charge", beginning) or phrase in _PERIODS):
             description, plain = description[:offset], plain[:offset]
     return _PERSONAL.sub("", description).strip(" -:")[:_LONGEST_DESCRIPTION] or None

@@ -1,6 +1,6 @@
 """Finds an invoice's measured and contracted kW, from whichever source agrees with the demand it bills."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.demands import NamedDemand
@@ -109,19 +109,56 @@ def as_billed(
     return {}
 
 
+def disputed(
+    metered: ByPeriod, billed_by_period: Mapping[str, Billed], loss_factors: Sequence[float]
+) -> Iterator[tuple[str | None, float, Billed]]:
+    """Yields each period whose metered kW an invoice's items contradict, with those kW and what is billed.
+
+    It is for a meter that no loss factor fits as a whole, so it yields at least one.
+    """
+    if "peak" not in billed_by_period:
+        period = max(metered, key=metered.__getitem__)
+        yield period, metered[period], billed_by_period["offpeak"]
+        return
+    periods = [period for period in billed_by_period if period in metered]
+    unfit = [
+        period
+        for period in periods
+        if not as_billed({period: metered[period]}, billed_by_period, loss_factors)
+    ]
+    for period in unfit or periods:
+        yield period, metered[period], billed_by_period[period]
+
+
+def is_what_is_billed(measured: ByPeriod, billed_by_period: Mapping[str, Billed]) -> bool:
+    """Whether some measured kW are the very ones that an invoice bills, and not merely within them."""
+    pairs = _paired(measured, billed_by_period) if measured else []
+    return bool(pairs) and all(
+        _is_same_kw(kw, billed.demand_kw) or _is_same_kw(kw, billed.demand_kw + billed.overrun_kw)
+        for kw, billed in pairs
+    )
+
+
 def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
     """Infers each period's measured kW from the demand that an invoice bills.
 
-    A period that simply bills the contracted demand is left out.
+    A period that may simply bill the contracted demand, which is a whole number, is left out. Less than the
+    contract is billed in a test period, and to rural and seasonal units.
     """
     measured: ByPeriod = {}
     for period, billed in billed_by_period.items():
         contract_kw = contract.get(period)
+        is_not_the_contract = billed.demand_kw % 1 or contract_kw not in (None, billed.demand_kw)
         if contract_kw is not None and billed.overrun_kw:
             measured[period] = round(contract_kw + billed.overrun_kw, 4)
-        elif billed.unused_kw or (contract_kw is not None and billed.demand_kw > contract_kw):
+        elif billed.unused_kw or billed.overrun_kw or is_not_the_contract:
             measured[period] = billed.demand_kw
     return measured
+
+
+def could_be_contract(kw: float, billed: Billed) -> bool:
+    """Whether a contract of so many kW would give the demand that is billed, with no overrun."""
+    return kw % 1 == 0 and kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw
 
 
 def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
@@ -154,7 +191,7 @@ def _unlabelled_contract_kw(
     for kind, _, kw in named:
         if kind != "unsaid" or kw % 1 or kw == measured_kw:
             continue
-        if kw == implied_kw or (implied_kw is None and kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw):
+        if kw == implied_kw or (implied_kw is None and could_be_contract(kw, billed)):
             return kw
     return None
 

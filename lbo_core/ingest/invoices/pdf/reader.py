@@ -2,22 +2,30 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from itertools import islice
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices import access_key
-from lbo_core.ingest.invoices.pdf import dates, identity
+from lbo_core.ingest.invoices.pdf import identity
+from lbo_core.ingest.invoices.pdf.dates import Dating, dating_of
+from lbo_core.ingest.invoices.pdf.doubts import with_questions
+from lbo_core.ingest.invoices.pdf.energy import hides_credits
+from lbo_core.ingest.invoices.pdf.history import days_of_own_month
+from lbo_core.ingest.invoices.pdf.history_tables import histories_of
 from lbo_core.ingest.invoices.pdf.items import read_items
 from lbo_core.ingest.invoices.pdf.net_prices import with_proved_net_prices
 from lbo_core.ingest.invoices.pdf.page import Page
+from lbo_core.ingest.invoices.pdf.period import period_of
 from lbo_core.ingest.invoices.pdf.quantities import quantities_of
 from lbo_core.ingest.invoices.pdf.splitting import Part, parts_of
 from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
-from lbo_core.ingest.invoices.pdf.totals import Bill, bill_of
-from lbo_core.ingest.invoices.printed import Document, Doubt, Printed, without_blanks
+from lbo_core.ingest.invoices.pdf.totals import Bill, bills_of
+from lbo_core.ingest.invoices.pdf.units import unit_of
+from lbo_core.ingest.invoices.printed import Document, Printed, combined, without_blanks
 from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.wording import label
+from lbo_core.model.bills import Item
 from lbo_core.model.notice import Notice, notice
 
 _OTHER_SPREADS = (0.8, 0.2)  # how far from level a row's words may be, in heights of its letters
@@ -25,9 +33,8 @@ _OTHER_SPREADS = (0.8, 0.2)  # how far from level a row's words may be, in heigh
 _UNREAD = ("invoice_unread", "items_unread", "items_do_not_add_up", "item_unpriced")
 _FEWEST_LETTERS = 60  # a scanner's stamp or a page number is not a text layer
 _USUAL_HEADING_ROWS = 40  # for a page on which no table of items marks the heading's end
-_DAYS_TO_ISSUE = range(-5, 330)  # that are plausible, counted from the last day billed
-_TO_MID_MONTH = timedelta(days=14)
-_MOST_DOUBTS = 2
+_MOST_BILLS = 6  # tables that add up, of which each is read in full
+_LARGEST_UNKNOWN_SHARE = 0.1  # of an invoice's charges, that lines of unknown meaning may make up
 
 # For the pages of one invoice, the values that a person has given, by the columns of `kinds.INVOICES`.
 Given = Callable[[Sequence[Page]], Mapping[str, Any]]
@@ -40,15 +47,7 @@ class _Candidate(NamedTuple):
     printed: Printed
 
 
-def _period(pages: Sequence[Page], near: date | None, *, group_a: bool) -> dict[str, date]:
-    """The `start` and the `end` of the period that an invoice bills, or nothing if they are not found."""
-    if not (reading_dates := dates.reading_dates(pages, near)):
-        return {}
-    start, end = dates.billed_days(*reading_dates, group_a=group_a)
-    return {"start": start, "end": end}
-
-
-def _faults(part: Part, bill: Bill, figures: Mapping[str, Any]) -> Iterator[Notice]:
+def _faults(part: Part, bill: Bill, dating: Dating, figures: Mapping[str, Any]) -> Iterator[Notice]:
     """The problems with an invoice's access key, its totals and its dates."""
     if part.key_fails:
         yield notice("access_key_fails")
@@ -57,20 +56,40 @@ def _faults(part: Part, bill: Bill, figures: Mapping[str, Any]) -> Iterator[Noti
     if bill.adds_up and bill.tables[-1].has_strays:
         yield notice("items_beyond_total")
     # Dates without a year take it from elsewhere, so this is their check.
-    if "end" in figures and "issued_on" in figures:
-        days_to_issue = (figures["issued_on"] - figures["end"]).days
-        if days_to_issue not in _DAYS_TO_ISSUE:
-            yield notice("invoice_implausible", fields=("end", "issued_on"))
+    if "end" in figures and not dating.allows(figures["end"]):
+        yield notice("invoice_implausible", fields=("end", "issued_on"))
 
 
-def _read_invoice(part: Part, given: Mapping[str, Any]) -> Printed:
-    """Reads all that can be read from the pages of one invoice, which is not yet proved."""
+def _judged_items(
+    faults: Sequence[Notice], items: Sequence[Item], pages: Sequence[Page], *, quantities_are_confirmed: bool
+) -> Printed:
+    """The problems with an invoice's items, less any small lines of unknown meaning, which become notices.
+
+    Such a line is harmless once the meter or the history shows that no kWh and no kW are missing, unless it
+    may be a credit for net metering.
+    """
+    unknown = [fault for fault in faults if fault.code == "item_unknown"]
+    if not (unknown and quantities_are_confirmed):
+        return Printed(problems=tuple(faults))
+    amounts_brl = [fault.values["amount_brl"] for fault in unknown]
+    charged_brl = sum(max(item.amount_brl, 0) for item in items)
+    may_be_credit = min(amounts_brl) < 0 and hides_credits(pages, items)
+    if may_be_credit or sum(map(abs, amounts_brl)) > _LARGEST_UNKNOWN_SHARE * charged_brl:
+        return Printed(problems=tuple(faults))
+    return Printed(
+        problems=tuple(fault for fault in faults if fault not in unknown),
+        notices=tuple(notice("item_taken_as_other", item=fault.values["item"]) for fault in unknown),
+    )
+
+
+def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
+    """Reads all that can be read from the pages of one invoice, taking `bill` for its table of items."""
     pages = part.pages
-    bill = bill_of(pages)
     if bill.tables:
         front, heading_rows = bill.tables[0].page, bill.tables[0].first_row
     else:
         front, heading_rows = pages[0], _USUAL_HEADING_ROWS
+    front_first = [front, *(page for page in pages if page is not front)]
 
     rates_pct = rates_of(pages, bill.lines)
     items, item_faults = read_items(bill, rates_pct["icms_pct"])
@@ -79,58 +98,69 @@ def _read_invoice(part: Part, given: Mapping[str, Any]) -> Printed:
     terms = terms_of(front, heading_rows, items)
     if terms.free_market:  # whatever its rows are called, the distributor sells it no energy
         items = [item._replace(tariff_part="tusd") if item.charge == "energy" else item for item in items]
-    group_a = is_group_a(terms.subgroup, items)
 
-    unit = identity.unit_on(front, heading_rows)
-    if unit.number is None and front is not pages[0]:
-        unit = identity.unit_on(pages[0], heading_rows=0)
-    month = dates.reference_month(front)
-    issued_on = dates.issued_on(front)
-    quantities = quantities_of(
-        pages, bill.lines, items, month, group_a=group_a, blue=terms.modality == "blue"
+    dating = dating_of(front_first, part.key)
+    histories = list(histories_of(pages))
+    period = period_of(
+        front_first,
+        dating,
+        group_a=is_group_a(terms.subgroup, items),
+        history_days=days_of_own_month(histories, dating.month),
+        given=given,
     )
+    quantities = quantities_of(pages, bill.lines, items, terms, histories, dating.month, given)
+    judged = _judged_items(item_faults, items, pages, quantities_are_confirmed=quantities.are_confirmed)
 
     figures = {
-        "consumer_unit": unit.number,
         "distributor": access_key.distributor_of(part.key) if part.key else identity.distributor_on(pages),
         "access_key": part.key,
-        "issued_on": issued_on,
+        "issued_on": dating.issued_on,
         "total_brl": bill.total_brl,
-        **_period(pages, month + _TO_MID_MONTH if month else issued_on, group_a=group_a),
         **terms._asdict(),
         **rates_pct,
-        **quantities.figures,
     }
-    figures = {**given, **without_blanks(figures)}
-    assumed = [notice("unit_unlabelled", unit=unit.number)] if unit.number and not unit.is_labelled else []
-    return Printed(
-        figures=figures,
-        items=tuple(items),
-        history=quantities.history,
-        page=pages[0].number,
-        problems=(*_faults(part, bill, figures), *(item_faults or net_price_faults), *quantities.problems),
-        notices=(*assumed, *quantities.notices),
+    faults = (*_faults(part, bill, dating, period.figures), *(() if judged.problems else net_price_faults))
+    printed = combined(
+        Printed(figures, problems=faults, notices=bill.notices),
+        unit_of(front_first, heading_rows, given.get("consumer_unit")),
+        period,
+        judged,
+        quantities.printed,
     )
+    return replace(printed, items=tuple(items), history=quantities.printed.history, page=pages[0].number)
 
 
-def _best_reading(part: Part, given: Mapping[str, Any]) -> Printed:
-    """Reads and proves one invoice, trying other groupings of its words into rows if it is partly read.
+def _readings(part: Part, given: Mapping[str, Any]) -> Iterator[Printed]:
+    """Yields an invoice as it is read and proved with each table that may be its items."""
+    for bill in islice(bills_of(part.pages, given.get("total_brl")), _MOST_BILLS):
+        yield with_questions(proved(_read_invoice(part, bill, given)), part.pages)
+
+
+def _regrouped_readings(part: Part, given: Mapping[str, Any]) -> Iterator[Printed]:
+    """Yields an invoice's readings under other groupings of its words into rows.
 
     Cells that are not level fall into rows in more than one way, and the arithmetic tells which is right.
     """
-    first_try = proved(_read_invoice(part, given))
-    is_partly_read = bool(first_try.items) or "start" in first_try.figures
-    if is_partly_read and any(problem.code in _UNREAD for problem in first_try.problems):
-        for spread in _OTHER_SPREADS:
-            regrouped = replace(part, pages=[page.regrouped(spread) for page in part.pages])
-            other_try = proved(_read_invoice(regrouped, given))
-            if not other_try.problems:
-                return other_try
-    if [problem.code for problem in first_try.problems] == ["invoice_unread"]:
-        fields = first_try.problems[0].values["fields"]
-        if len(fields) <= _MOST_DOUBTS:
-            return replace(first_try, doubts=tuple(map(Doubt, fields)))
-    return first_try
+    for spread in _OTHER_SPREADS:
+        yield from _readings(replace(part, pages=[page.regrouped(spread) for page in part.pages]), given)
+
+
+def _best_reading(part: Part, given: Mapping[str, Any]) -> Printed:
+    """The first reading of one invoice that is proved, or else the one that leaves the least to settle."""
+    refused = []
+    for printed in _readings(part, given):
+        if not printed.problems:
+            return printed
+        refused.append(printed)
+    best = max(refused, key=lambda printed: (bool(printed.doubts), len(printed.figures)))
+    is_partly_read = bool(best.items) or "start" in best.figures
+    if is_partly_read and any(problem.code in _UNREAD for problem in best.problems):
+        for printed in _regrouped_readings(part, given):
+            if not printed.problems:
+                return printed
+            if printed.doubts and not best.doubts:
+                best = printed
+    return best
 
 
 def _is_an_invoice(part: Part, printed: Printed) -> bool:

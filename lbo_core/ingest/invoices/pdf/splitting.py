@@ -1,16 +1,17 @@
 """Divides the pages of a PDF among the invoices that it holds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from lbo_core.ingest.invoices.pdf import dates, identity
+from lbo_core.ingest.invoices.pdf import identity, units
 from lbo_core.ingest.invoices.pdf.columns import product_holds
+from lbo_core.ingest.invoices.pdf.dates import dating_of
 from lbo_core.ingest.invoices.pdf.page import Page
+from lbo_core.ingest.invoices.pdf.period import period_of
 from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
-from lbo_core.ingest.invoices.pdf.totals import is_for_supply
+from lbo_core.ingest.invoices.pdf.totals import is_for_supply, repeats_payable
 from lbo_core.ingest.invoices.wording import label
 
 _PRICED_SHARE = 0.7  # in a table of items, more than this share of the priced lines multiply out
@@ -29,8 +30,9 @@ class Part:
 class _Subject(NamedTuple):
     """The consumer unit and the dates that a page of items is for, as far as it says."""
 
+    page: Page
     unit: str | None
-    reading_dates: tuple[date, date] | None
+    period: Mapping[str, Any]
 
 
 def _is_table_of_items(table: Table) -> bool:
@@ -61,9 +63,9 @@ def _collective_sections(page: Page, *, continues: bool) -> list[Page]:
     if not continues and page.plain.count("total") + page.plain.count("valor:") < 2:
         return []
     fewest_units = 1 if continues else 2
-    for label_name in identity.UNIT_LABELS:
+    for label_name in units.UNIT_LABELS:
         first_rows: dict[str, int] = {}
-        for row_index, unit in identity.labelled_units(page, label_name):
+        for row_index, unit in units.labelled_units(page, label_name):
             first_rows.setdefault(unit, row_index)
         if len(first_rows) < fewest_units:
             continue
@@ -77,18 +79,22 @@ def _collective_sections(page: Page, *, continues: bool) -> list[Page]:
 def _subject_of(page: Page) -> _Subject | None:
     """The consumer unit and the meter reading dates on a PDF page, or None if it has no invoice items."""
     table = _items_on(page)
-    reading_dates = None
-    if table or label("minimum").search(page.plain):
-        reading_dates = dates.reading_dates([page], dates.reference_month(page))
-    if reading_dates and not table:
+    if not (table or label("minimum").search(page.plain)):
+        return None
+    period = period_of([page], dating_of([page], None), group_a=False).figures
+    if period and not table:
         table = next(unpriced_tables_on(page), None)
     if not table:
         return None
-    return _Subject(identity.unit_on(page, table.first_row).number, reading_dates)
+    return _Subject(page, units.unit_of([page], table.first_row).figures.get("consumer_unit"), period)
 
 
 def _begins_another(part: Part, page: Page, key: str | None) -> bool:
-    """Whether a page begins a new invoice: it has another access key, or items of another unit or month."""
+    """Whether a page begins a new invoice: it has another access key, or items of another unit or month.
+
+    A statement that details an invoice repeats its amount to pay. It may name a unit or dates that were not
+    found before it, or know the unit by another of the invoice's numbers.
+    """
     if key and part.key and key != part.key:
         return True
     if not (new := _subject_of(page)):
@@ -96,7 +102,12 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
     old = next(filter(None, map(_subject_of, part.pages)), None)
     if old is None:
         return False
-    return new.unit not in (None, old.unit) or new.reading_dates not in (None, old.reading_dates)
+    has_other_unit = new.unit not in (None, old.unit)
+    has_other_period = bool(new.period) and new.period != old.period
+    if (has_other_unit or has_other_period) and repeats_payable(page, old.page):
+        has_other_unit = has_other_unit and bool(old.unit) and (new.unit or "") not in old.page.plain
+        has_other_period = has_other_period and bool(old.period)
+    return has_other_unit or has_other_period
 
 
 def _pages_and_sections(pages: Iterable[Page]) -> Iterator[tuple[Page, bool]]:

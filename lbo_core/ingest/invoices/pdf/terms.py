@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.wording import label, patterns
 from lbo_core.model.bills import Item, items_of
 
 _DEMAND_CHARGES = ("demand", "unused_demand", "overrun")
 _DEAREST_TUSD_BRL_KWH = 0.3  # off-peak, with tax; with TE, none is this cheap
+_LEAST_WHITE_MARKUP = 1.2  # of the peak's price over the off-peak's
 _PERCENT = re.compile(r"(?P<number>\d(?:[,.]\d+)?) ?%?(?![\d,.])")  # below ten, as in 2,5%
 _HIGHEST_LOSS_PCT = 5  # a larger number is not taken for a transformer's loss
 _SHORT_CELL_LETTERS = 12  # a shorter cell is only a value, whose label may be over it
@@ -31,6 +33,18 @@ def is_group_a(subgroup: str | None, items: Sequence[Item]) -> bool:
     return (subgroup or "").startswith("A") or bool(items_of(items, *_DEMAND_CHARGES))
 
 
+def _peak_markup(items: Sequence[Item]) -> float | None:
+    """How many times dearer an invoice's kWh are at peak than off-peak, or None unless it prices both."""
+    prices_brl: dict[str | None, dict[str | None, float]] = {"peak": {}, "offpeak": {}}
+    for item in items_of(items, "energy"):
+        if item.gross_price_brl and item.billed_period in prices_brl:
+            by_part = prices_brl[item.billed_period]
+            by_part[item.tariff_part] = max(by_part.get(item.tariff_part, 0), item.gross_price_brl)
+    if not all(prices_brl.values()):
+        return None
+    return sum(prices_brl["peak"].values()) / sum(prices_brl["offpeak"].values())
+
+
 def _printed_subgroups(page: Page) -> Iterator[str]:
     """The tariff subgroups, such as A4 or B3, that an invoice's page prints near words about the tariff.
 
@@ -49,15 +63,21 @@ def _printed_subgroups(page: Page) -> Iterator[str]:
             yield hit.match[0].upper().replace("A3A", "A3a")
 
 
-def _subgroup(page: Page, items: Sequence[Item]) -> str | None:
+def _subgroup(page: Page, heading: str, items: Sequence[Item]) -> str | None:
     """The subgroup in which an invoice is billed.
 
-    A group A unit that opts for group B prints both subgroups, so whether it pays for demand decides.
+    A group A unit that opts for group B may print either subgroup or both, so whether it pays for demand
+    decides.
     """
     printed = list(islice(_printed_subgroups(page), 4))
     in_group_a = [subgroup for subgroup in printed if subgroup.startswith("A")]
     in_group_b = [subgroup for subgroup in printed if not subgroup.startswith("A")]
-    possible = in_group_a if items_of(items, *_DEMAND_CHARGES) else in_group_b + in_group_a
+    if items_of(items, *_DEMAND_CHARGES):
+        possible = in_group_a
+    elif label("opted_for_b").search(heading):
+        possible = in_group_b
+    else:
+        possible = in_group_b + in_group_a
     return possible[0] if possible else None
 
 
@@ -71,12 +91,13 @@ def _first_named(field: str, text: str) -> str | None:
 def _modality(heading: str, items: Sequence[Item], *, group_a: bool) -> str | None:
     """An invoice's tariff modality, from its heading or else from its items.
 
-    Only blue bills demand by period, and in group B only white bills energy by period.
+    Only blue bills demand by period, and in group B only white prices energy by period. A unit that opted
+    for group B may list its meter's periods, but all at one price.
     """
     printed = _first_named("modality", heading)
     energy_periods = {item.billed_period for item in items_of(items, "energy")}
     if not group_a:
-        if printed == "white" or {"peak", "offpeak"} <= energy_periods:
+        if printed == "white" or (_peak_markup(items) or 1) > _LEAST_WHITE_MARKUP:
             return "white"
         return "conventional" if items else None
     if printed in ("green", "blue"):
@@ -90,13 +111,15 @@ def _modality(heading: str, items: Sequence[Item], *, group_a: bool) -> str | No
 def _free_market(heading: str, items: Sequence[Item], *, group_a: bool) -> bool | None:
     """Whether an invoice is that of a unit in the free market, or None if that is not clear.
 
-    A free unit's distributor bills TUSD, but neither TE nor flags.
+    A free unit's distributor bills TUSD, but neither TE nor flags. It may list the supplier's energy, in
+    order to tax it.
     """
     energy_items = items_of(items, "energy")
     parts = {item.tariff_part for item in energy_items}
     if not group_a or "te" in parts or items_of(items, "flag", "offset_credit"):
         return False if items else None
-    if parts == {"tusd"} or label("free_market").search(heading):
+    taxed_purchases = (folded(item.description or "") for item in items_of(items, "added_tax"))
+    if parts == {"tusd"} or any(map(label("free_market").search, (heading, *taxed_purchases))):
         return True
     prices_brl = [item.gross_price_brl or 0 for item in energy_items]
     return False if parts == {None} and min(prices_brl) > _DEAREST_TUSD_BRL_KWH else None
@@ -116,11 +139,11 @@ def transformer_loss_pct(pages: Sequence[Page]) -> float | None:
 
 def terms_of(page: Page, heading_rows: int, items: Sequence[Item]) -> Terms:
     """Reads an invoice's terms of supply from its items, and from the page on which they begin."""
-    subgroup = _subgroup(page, items)
-    group_a = is_group_a(subgroup, items)
     # Sentences are left out: they advertise tariffs that the unit is not on.
     cells = (cell for row in page.rows[:heading_rows] for cell in row.plain.split("\t"))
     heading = "\t".join(cell for cell in cells if len(cell) < _SENTENCE_LETTERS)
+    subgroup = _subgroup(page, heading, items)
+    group_a = is_group_a(subgroup, items)
     phases = _first_named("phases", heading) or _first_named("phases", page.plain)
     return Terms(
         subgroup=subgroup,

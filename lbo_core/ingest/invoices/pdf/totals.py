@@ -1,11 +1,13 @@
-"""Chooses, of the tables that an invoice may have, the one whose lines add up to its total."""
+"""Finds, of the tables that an invoice may have, those whose lines add up to its total."""
 
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from lbo_core.ingest.invoices.pdf import bar_code
 from lbo_core.ingest.invoices.pdf.figures import DATE, MONEY, MONTH_NAME, value_of
+from lbo_core.ingest.invoices.pdf.near_misses import lines_elsewhere, mended_lines
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import (
     Line,
@@ -19,6 +21,7 @@ from lbo_core.ingest.invoices.pdf.table import (
 from lbo_core.ingest.invoices.proving import HALF_CENTAVO_BRL
 from lbo_core.ingest.invoices.wording import label, value_in
 from lbo_core.model.bills import FOR_SUPPLY
+from lbo_core.model.notice import Notice, notice
 
 _SUM = rf"(?:r\$)?[ \t*]*(?P<amount>-?{MONEY}-?)(?![\d%])"  # r$ ***1.234,56
 _SUM_AFTER_LABEL = re.compile(rf"(?:\(r\$\))?[ \t:]*{_SUM}")  # (r$): 1.234,56
@@ -31,6 +34,7 @@ _ENDS_WITH_MONTH = re.compile(rf"(?:^|\s)(?:{MONTH_NAME}|\d\d?) ?$")
 _MOST_TABLES_A_PAGE = 6
 _MOST_FURTHER_PAGES = 4  # over which one table runs on
 _MOST_CANDIDATES = 60
+_MOST_MENDED = 12
 
 
 class Bill(NamedTuple):
@@ -38,6 +42,7 @@ class Bill(NamedTuple):
 
     tables: list[Table]
     payable_brl: float | None
+    notices: tuple[Notice, ...] = ()  # what was assumed, to make it add up
 
     @property
     def lines(self) -> list[Line]:
@@ -81,13 +86,18 @@ def _payables(page: Page) -> Iterator[tuple[int, str]]:
             break
 
 
-def _payable_brl(pages: Sequence[Page]) -> float | None:
-    """The first amount to pay that some pages print."""
+def _payable_brl(pages: Sequence[Page], given_brl: float | None) -> float | None:
+    """The first amount to pay that some pages print, or else that of their bar code, or else one given."""
     for page in pages:
         if payables := list(_payables(page)):
             _, highest_on_page = min(payables)
             return value_of(highest_on_page)
-    return None
+    return next((amount_brl for page in pages for amount_brl in bar_code.amounts_on(page)), given_brl)
+
+
+def repeats_payable(page: Page, earlier: Page) -> bool:
+    """Whether a page prints the amount to pay that an earlier page has, unless that is zero."""
+    return any(value_of(amount) and amount in page.plain for _, amount in _payables(earlier))
 
 
 def is_for_supply(table: Table) -> bool:
@@ -129,17 +139,58 @@ def _candidates(pages: Sequence[Page]) -> Iterator[list[Table]]:
                         yield from _possible_endings(tables)
 
 
-def bill_of(pages: Sequence[Page]) -> Bill:
-    """Finds an invoice's table of items, which is the first that adds up to the amount to pay.
+def _on_bar_code(bill: Bill, pages: Sequence[Page]) -> Bill:
+    """Takes a bill's amount to pay from its bar code, if that and another printing agree with its items.
 
-    If none does, the best of them is given, so that the refusal can say what is wrong with it.
+    The amount that was found first is then something else, such as an old debt in a reminder.
+    """
+    printed_brl = (value_of(amount) for page in pages for _, amount in _payables(page))
+    in_codes_brl = (amount_brl for page in pages for amount_brl in bar_code.amounts_on(page))
+    if bill.total_brl not in in_codes_brl or bill.total_brl not in printed_brl:
+        return bill
+    return Bill(bill.tables, bill.total_brl, (notice("payable_outvoted", payable_brl=bill.payable_brl),))
+
+
+def _mended(bill: Bill, elsewhere: Sequence[Line]) -> Bill | None:
+    """A bill that misses its amount to pay, with the one change of a line that makes it add up, or None.
+
+    The table's own total must be that amount, or else the sum of its lines as they stand.
+    """
+    total_brl = bill.payable_brl or bill.total_brl
+    if not total_brl or not (bill.is_what_is_paid or bill.adds_up):
+        return None
+    if not (lines := mended_lines(bill.lines, elsewhere, total_brl)):
+        return None
+    first, last = bill.tables[0], bill.tables[-1]
+    table = first._replace(lines=lines, total_brl=total_brl, has_strays=last.has_strays)
+    changed = next(line for line in (*lines, *bill.lines) if (line in lines) != (line in bill.lines))
+    return Bill([table], total_brl, (notice("item_settled_by_total", amount_brl=abs(changed.amount.value)),))
+
+
+def bills_of(pages: Sequence[Page], given_brl: float | None = None) -> Iterator[Bill]:
+    """Yields each of an invoice's tables of items that adds up to its amount to pay, the likeliest first.
+
+    There may be several, such as a summary and its details. After them come those that miss by one line.
+    If none adds up as it stands, the best of the others comes last, so that the refusal can say what is
+    wrong with it.
     """
     rejected = []
+    accepted_rows = []
     for tables in islice(_candidates(pages), _MOST_CANDIDATES):
-        bill = Bill(tables, _payable_brl([tables[0].page, *pages[:2]]))
-        if bill.adds_up and bill.is_what_is_paid:
-            return bill
-        rejected.append(bill)
-    if rejected:
-        return max(rejected, key=lambda bill: bill.adds_up)
-    return Bill([], _payable_brl(pages[:2]))
+        bill = Bill(tables, _payable_brl([tables[0].page, *pages[:2]], given_brl))
+        if bill.adds_up and not bill.is_what_is_paid:
+            bill = _on_bar_code(bill, pages)
+        if not (bill.adds_up and bill.is_what_is_paid):
+            rejected.append(bill)
+        elif (rows := [(line.row, line.quantity, line.price) for line in bill.lines]) not in accepted_rows:
+            accepted_rows.append(rows)
+            yield bill
+    elsewhere = (
+        list(lines_elsewhere(pages, {line.row for bill in rejected for line in bill.lines}))
+        if rejected
+        else []
+    )
+    yield from filter(None, (_mended(bill, elsewhere) for bill in rejected[:_MOST_MENDED]))
+    if not accepted_rows:
+        nothing = Bill([], _payable_brl(pages[:2], given_brl))
+        yield max(rejected, key=lambda bill: bill.adds_up, default=nothing)

@@ -1,0 +1,130 @@
+"""Gathers every pair of dates on an invoice's page that may be its two readings, with what speaks for it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of
+from lbo_core.ingest.invoices.pdf.page import Hit, Page, Row, Word
+from lbo_core.ingest.invoices.wording import label
+
+LONGEST_DAYS = 125  # between two readings: rural units may be read every third month
+
+_DAY = rf"""
+    \d (?<![\d/]\d) \d
+    (?:
+        /\d\d (?:/\d\d(?:\d\d)?)?  # 05/03, 05/03/25 or 05/03/2025
+      | [.-]\d\d[.-]\d{{4}}        # 05.03.2025
+      | (?:[ ]de[ ]|[ /-])? {MONTH_NAME} (?: (?:[ ]de[ ]|[ /-])?20\d\d | [/-]\d\d )? (?![a-z])  # 05 mar
+    )
+"""
+_TIME = r"(?: [ ] \d\d:\d\d (?::\d\d)? )?"
+_GAP = r"[ \t](?:[a-z.:?(][a-z.:? \t]{2,28})?"  # perhaps with a label in it
+_COUNT = r"(?P<count> \d{1,3} ) (?![\d,./:])"
+_PAIR = re.compile(
+    rf"""
+    (?P<first> {_DAY} )
+    (?=  # so that the second date may begin another pair
+        {_TIME} (?P<between> [ \t]? (?P<to> a | ate | - ) [ \t]? | {_GAP} ) (?P<second> {_DAY} ) {_TIME}
+        (?: {_GAP} \d\d/\d\d/\d{{4}} )?  # perhaps the next reading
+        (?: (?: {_GAP} | [ ][-(][ ]? ) {_COUNT} )?
+    )
+    """,
+    re.VERBOSE,
+)
+_LEADING_DAY = re.compile(_DAY, re.VERBOSE)
+_LEADING_COUNT = re.compile(_COUNT, re.VERBOSE)
+_HEADING_REACH = 4.5  # how far over a date its heading may be, in heights of its letters
+_HEADING_ROWS = 5
+_LEAD_IN_LETTERS = 45  # before a date in its row, in which a label counts
+
+
+class DatePair(NamedTuple):
+    """Two dates that an invoice prints together, the earlier first."""
+
+    page: Page
+    earlier: date
+    later: date
+    earlier_word: Word
+    later_word: Word
+    form: str  # `labelled` as previous and current, in `columns` side by side, or a `range` from and to
+    count: int | None = None  # of days, where one is printed after them
+    hit: Hit | None = None  # of the one that is printed first
+
+
+def _date_near(text: str, near: date | None) -> date | None:
+    """The date with which a text begins. If it has no year, it takes the one that is closest to `near`."""
+    if near is None:
+        return date_of(text)
+    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
+    return min(days, key=lambda day: abs(day - near), default=None)
+
+
+def adjacent_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
+    """Each two dates that follow each other in a row of a page, in either order, and may bound a period."""
+    for hit in page.find(_PAIR):
+        match = hit.match
+        first, second = _date_near(match["first"], near), _date_near(match["second"], near)
+        if not (first and second and 0 < abs(second - first).days <= LONGEST_DAYS):
+            continue
+        start, end = (hit.start + offset - match.start() for offset in match.span("second"))
+        second_word = hit._replace(start=start, end=end).place
+        (earlier, earlier_word), (later, later_word) = sorted([(first, hit.place), (second, second_word)])
+        form = "range" if match["to"] else "columns"
+        count = int(match["count"]) if match["count"] else None
+        yield DatePair(page, earlier, later, earlier_word, later_word, form, count, hit)
+
+
+def _labelled_date(page: Page, label_name: str, near: date | None) -> tuple[date, Word] | None:
+    """The first date that a page prints beside or under a given label, with its place."""
+    for hit in page.find(label(label_name)):
+        for text, word in islice(page.placed_values_of(hit), 3):
+            if _LEADING_DAY.match(text) and (day := _date_near(text, near)):
+                return day, word
+    return None
+
+
+def labelled_pair(page: Page, near: date | None) -> DatePair | None:
+    """The dates that a page labels as its previous and its current reading, wherever they are."""
+    previous = _labelled_date(page, "previous_reading", near)
+    current = previous and _labelled_date(page, "current_reading", near)
+    if not (previous and current):
+        return None
+    (earlier, earlier_word), (later, later_word) = previous, current
+    if not 0 < (later - earlier).days <= LONGEST_DAYS:
+        return None
+    return DatePair(page, earlier, later, earlier_word, later_word, "labelled")
+
+
+def labelled_count(page: Page) -> int | None:
+    """The first number that a page labels as its count of days."""
+    for hit in page.find(label("days")):
+        for text in islice(page.values_of(hit), 3):
+            if count := _LEADING_COUNT.match(text):
+                return int(count[0])
+    return None
+
+
+def _heading_over(word: Word, rows_above: Sequence[Row]) -> str:
+    """The words that stand over a date, up to the first cell that is some other figure."""
+    rows = (row for row in reversed(rows_above) if word.y - row.y < _HEADING_REACH * word.height)
+    over = (cell.plain for row in rows for cell in row.cells if cell.overlap(word) > 0)
+    return " ".join(takewhile(lambda text: not text[0].isdigit(), over))
+
+
+def _names_the_period(wording: str) -> bool:
+    return bool(label("billed_period").search(wording)) and not label("another_period").search(wording)
+
+
+def is_named(pair: DatePair) -> bool:
+    """Whether the words before or over two dates call them readings, or the period that is billed."""
+    if not (hit := pair.hit):
+        return True
+    *_, lead_in = hit.row.plain[max(hit.start - _LEAD_IN_LETTERS, 0) : hit.start].rstrip().split("\t")
+    if label("another_period").search(f"{lead_in} {hit.match['between']}"):
+        return False
+    rows_above = pair.page.rows_above(hit.row_index, _HEADING_ROWS)
+    headings = (_heading_over(word, rows_above) for word in (pair.earlier_word, pair.later_word))
+    return _names_the_period(lead_in) or all(map(_names_the_period, headings))

@@ -1,0 +1,203 @@
+"""Decides which days an invoice bills, by the facts that agree on each pair of dates that it prints."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from lbo_core.ingest.invoices.pdf import date_pairs
+from lbo_core.ingest.invoices.pdf.date_pairs import DatePair
+from lbo_core.ingest.invoices.pdf.dates import Dating
+from lbo_core.ingest.invoices.pdf.doubts import label_place, unique
+from lbo_core.ingest.invoices.pdf.page import Page
+from lbo_core.ingest.invoices.printed import Doubt, Option, Printed
+from lbo_core.model.notice import notice
+from lbo_core.model.periods import Span
+
+_DAY = timedelta(days=1)
+_USUAL_DAYS = range(25, 36)  # of a month's invoice
+# What each fact weighs. `labelled`, `columns` and `range` are the forms in which a pair is printed.
+_WEIGHTS = {"counted": 3, "labelled": 2, "columns": 1, "range": 0, "named": 1, "whole_month": 1, "front": 1}
+
+
+class _Claim(NamedTuple):
+    """One reading of a pair of dates as the days billed, with the facts that agree with it."""
+
+    span: Span
+    pair: DatePair
+    facts: frozenset[str]
+    count: int | None  # of days, as printed
+
+    @property
+    def miscount(self) -> int:
+        """By how many days the printed count differs from the dates."""
+        return 0 if self.count is None else abs(self.count - _days_in(self.span))
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the count of days allows the dates. It may be one off if they make a whole month."""
+        return self.miscount == 0 or (self.miscount == 1 and "whole_month" in self.facts)
+
+
+def _days_in(span: Span) -> int:
+    return (span.end - span.start).days + 1
+
+
+def _is_whole_month(span: Span) -> bool:
+    """Whether a period runs from a day of one month to the eve of that day in the next."""
+    return span.start.day == (span.end + _DAY).day and _days_in(span) in _USUAL_DAYS
+
+
+def billed_days(previous: date, current: date, *, group_a: bool) -> Span:
+    """The period that an invoice bills: from the day after its previous reading to that of its current one.
+
+    Group A's calendar month may instead be printed as readings at 00:00 on the first days of two months.
+
+    >>> [str(day) for day in billed_days(date(2025, 2, 28), date(2025, 3, 31), group_a=True)]
+    ['2025-03-01', '2025-03-31']
+    >>> [str(day) for day in billed_days(date(2025, 3, 1), date(2025, 4, 1), group_a=True)]
+    ['2025-03-01', '2025-03-31']
+    """
+    if group_a and previous.day == current.day == 1:
+        return Span(previous, current - _DAY)
+    return Span(previous + _DAY, current)
+
+
+def _spans(pair: DatePair, count: int | None, *, group_a: bool) -> list[Span]:
+    """The periods that two dates may stand for: as two readings, or as the first and the last day billed."""
+    as_readings = billed_days(pair.earlier, pair.later, group_a=group_a)
+    as_days = Span(pair.earlier, pair.later)
+    is_calendar_month = pair.earlier.day == 1 and _is_whole_month(as_days)
+    if count == _days_in(as_days) and (pair.form == "range" or is_calendar_month):
+        return [as_days]
+    if pair.form != "range" or count is not None or _is_whole_month(as_readings):
+        return [as_readings]
+    return [as_days] if is_calendar_month else [as_readings, as_days]
+
+
+def _claims_on(page: Page, dating: Dating, history_days: int | None, *, group_a: bool) -> Iterator[_Claim]:
+    """Every reading of a page's pairs of dates, whether or not anything says that they are the period."""
+    pairs = list(date_pairs.adjacent_pairs(page, dating.near))
+    is_counted = any(
+        pair.form == "columns" and pair.count == (pair.later - pair.earlier).days for pair in pairs
+    )
+    page_count = None
+    if not is_counted:  # the labels take longer to find, and would only say the same
+        pairs += filter(None, [date_pairs.labelled_pair(page, dating.near)])
+        page_count = date_pairs.labelled_count(page) if pairs else None
+    counts_after = {(pair.earlier, pair.later): pair.count for pair in pairs if pair.count}
+    for pair in pairs:
+        count_after = counts_after.get((pair.earlier, pair.later))
+        is_named = not is_counted and date_pairs.is_named(pair)
+        count = (page_count or count_after or history_days) if is_named else count_after
+        for span in _spans(pair, count, group_a=group_a):
+            agreeing = {
+                pair.form: True,
+                "counted": count == _days_in(span),
+                "named": is_named,
+                "whole_month": _is_whole_month(span),
+            }
+            yield _Claim(span, pair, frozenset(fact for fact, agrees in agreeing.items() if agrees), count)
+
+
+def _is_of_the_period(claim: _Claim) -> bool:
+    """Whether enough says that two dates are an invoice's readings, and not those of a flag or a payment."""
+    facts = claim.facts
+    if "labelled" in facts or {"counted", "columns"} <= facts or {"counted", "named"} <= facts:
+        return True
+    is_nearly_counted = claim.count is not None and claim.miscount <= 1
+    return _days_in(claim.span) in _USUAL_DAYS and ("named" in facts or is_nearly_counted)
+
+
+def _winner(claims: Sequence[_Claim], front: Page) -> _Claim | None:
+    """The sound claim to an invoice's period that the facts weigh most for, or None if a rival is level.
+
+    Of periods that are level but share no day, as in a table of past readings, the latest is taken.
+    """
+    facts: dict[Span, set[str]] = {}
+    for claim in claims:
+        facts.setdefault(claim.span, set()).update(claim.facts, ["front"] if claim.pair.page is front else [])
+
+    def weight(claim: _Claim) -> tuple[int, int]:
+        return sum(_WEIGHTS[fact] for fact in facts[claim.span]), -claim.pair.page.number
+
+    sound = [claim for claim in claims if claim.is_sound]
+    if not sound:
+        return None
+    best = max(sound, key=lambda claim: (weight(claim), claim.span.end))
+    rivals = [claim for claim in claims if claim.span != best.span and claim.span.end >= best.span.start]
+    if "counted" in facts[best.span]:
+        rivals = [claim for claim in rivals if claim.is_sound]
+    return None if any(weight(rival) >= weight(best) for rival in rivals) else best
+
+
+def _doubts(claims: Sequence[_Claim], pages: Sequence[Page]) -> tuple[Doubt, ...]:
+    """The questions about an invoice's first and last days, with the dates that it prints as the options.
+
+    A date that the count of days contradicts also gets the one that the count would give.
+    """
+    starts, ends = [], []
+    for claim in claims:
+        span, pair = claim.span, claim.pair
+        starts.append(Option(span.start, pair.page.place_of(pair.earlier_word)))
+        ends.append(Option(span.end, pair.page.place_of(pair.later_word)))
+        if claim.count and not claim.is_sound:
+            starts.append(Option(span.end - (claim.count - 1) * _DAY, None))
+            ends.append(Option(span.start + (claim.count - 1) * _DAY, None))
+    return (
+        Doubt("start", unique(starts), label_place(pages, "previous_reading")),
+        Doubt("end", unique(ends), label_place(pages, "current_reading")),
+    )
+
+
+def _unsettled(
+    claims: Sequence[_Claim], others: Sequence[_Claim], pages: Sequence[Page], given: Mapping[str, Any]
+) -> Printed:
+    """An invoice's period where its facts do not settle it: as it is given, or else as a doubt.
+
+    `others` are the pairs of dates that nothing calls the period. What is given must fit a count of days.
+    """
+    figures = {}
+    doubts = []
+    for doubt in _doubts(claims or others, pages):
+        if claims and len(doubt.options) == 1 and all(claim.is_sound for claim in claims):
+            figures[doubt.field] = doubt.options[0].value
+        else:
+            doubts.append(doubt)
+    answered = figures | {doubt.field: given[doubt.field] for doubt in doubts if doubt.field in given}
+    counts = [claim.count for claim in claims if claim.count] or [
+        *filter(None, map(date_pairs.labelled_count, pages))
+    ]
+    if len(answered) < 2:
+        return Printed(figures, doubts=tuple(doubts))
+    days = _days_in(Span(answered["start"], answered["end"]))
+    if counts and all(abs(count - days) > 1 for count in counts):
+        problem = notice("days_disagree", printed=counts[0], days=days)
+        return Printed(figures, problems=(problem,), doubts=tuple(doubts))
+    return Printed(answered)
+
+
+def period_of(
+    pages: Sequence[Page],
+    dating: Dating,
+    *,
+    group_a: bool,
+    history_days: int | None = None,
+    given: Mapping[str, Any] | None = None,
+) -> Printed:
+    """The `start` and the `end` of the period that an invoice bills, or the doubts about them.
+
+    The first of the pages is the one with its items. `history_days` is the count of days that its table of
+    past months gives for its own month, which stands in where no other count is printed.
+    """
+    every_claim = [
+        claim for page in pages for claim in _claims_on(page, dating, history_days, group_a=group_a)
+    ]
+    timely = [claim for claim in every_claim if dating.allows(claim.span.end)]
+    claims = list(filter(_is_of_the_period, timely))
+    untimely = list(filter(_is_of_the_period, every_claim))  # taken only so that the refusal can name them
+    if not (winner := _winner(claims or untimely, pages[0])):
+        return _unsettled(claims, timely, pages, given or {})
+    notices = [notice("days_outvoted", printed=winner.count)] if winner.miscount else []
+    if any(not claim.is_sound and claim.span != winner.span for claim in claims):
+        notices.append(notice("dates_outvoted"))
+    return Printed({"start": winner.span.start, "end": winner.span.end}, notices=tuple(notices))

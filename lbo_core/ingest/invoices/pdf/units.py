@@ -1,0 +1,180 @@
+"""Decides which of the numbers that an invoice prints is that of its consumer unit."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from lbo_core.ingest.invoices.pdf.doubts import label_place, unique
+from lbo_core.ingest.invoices.pdf.page import Hit, Page, Word
+from lbo_core.ingest.invoices.printed import Doubt, Option, Printed
+from lbo_core.ingest.invoices.wording import label
+from lbo_core.model.notice import notice
+
+UNIT_LABELS = ("unit", "installation", "short_unit")  # the surest first
+
+_UNIT = re.compile(r"(?:no?\.? ?)?(?P<number>\d[\d./-]{3,18}\d)(?![\d,a-z./-])")  # 1234567, nº 12/34567-8
+_NOT_A_UNIT = re.compile(
+    r"""
+      \d\d? [/.] \d\d [/.] \d{2,4}  # a date
+    | \d\d? / \d{4}                 # a month
+    | \d{5} - \d{3}                 # a postcode
+    | [\d.]{10} / \d{4} - \d\d      # a CNPJ
+    """,
+    re.VERBOSE,
+)
+_UNIT_BY_SHAPE = re.compile(
+    r"""
+      \d{1,3} (?:\.\d{3}){2,4} - \d\d  # the national number of 2026
+    | \d{1,2} / \d{4,9} - \d           # a number after its company's code
+    """,
+    re.VERBOSE,
+)
+_BARE_NUMBER = re.compile(r"\d{5,13}")
+_DIGIT = re.compile(r"\d")
+# A longer cell is a sentence, in which a label counts only if it is near the start.
+_LONGEST_LABEL = 45
+_LATEST_LABEL_OFFSET = 14
+# How far from a number its label may be, in heights of the letters.
+_LABEL_BESIDE = 6
+_LABEL_OVER = 2.5
+
+
+def _is_cpf(text: str) -> bool:
+    """Whether a text is a person's tax number: eleven digits, of which the last two check the others.
+
+    >>> _is_cpf("123.456.789-09"), _is_cpf("123.456.789-10")
+    (True, False)
+    """
+    digits = [int(digit) for digit in text if digit.isdigit()]
+
+    def check_digit(count: int) -> int:
+        weighted = sum(digit * (count + 1 - place) for place, digit in enumerate(digits[:count]))
+        return weighted * 10 % 11 % 10
+
+    return len(digits) == 11 and digits[9:] == [check_digit(9), check_digit(10)]
+
+
+def _texts_for_unit(page: Page, hit: Hit) -> list[str]:
+    """The texts by an invoice's label that may be the consumer unit's number, the likeliest first."""
+    after, *under = islice(page.values_of(hit), 3)
+    label_ends_its_cell = hit.row.plain[hit.end : hit.end + 1] == "\t"
+    if label_ends_its_cell:
+        return [*under[:1], after, *under[1:]]
+    return [after, *under] if len(hit.cell.plain) <= _LONGEST_LABEL else [after]
+
+
+def labelled_units(page: Page, label_name: str) -> Iterator[tuple[int, str]]:
+    """Yields each consumer unit number printed under or beside a given label on an invoice's page.
+
+    Each comes as a pair: the index of the label's row, and the number.
+    """
+    for hit in page.find(label(label_name)):
+        cell = hit.cell.plain
+        first_word, *_ = hit.match[0].split()
+        in_a_sentence = len(cell) > _LONGEST_LABEL and cell.find(first_word) > _LATEST_LABEL_OFFSET
+        if in_a_sentence or label("another_unit").search(cell):
+            continue
+        for text in _texts_for_unit(page, hit):
+            match = _UNIT.match(text)
+            if match and not _NOT_A_UNIT.fullmatch(match["number"]):
+                yield hit.row_index, match["number"]
+                break
+
+
+def _is_of_something_else(page: Page, row_index: int, cell: Word) -> bool:
+    """Whether a nearby label shows that a number on a PDF invoice is not the consumer unit's number.
+
+    The label is beside or over the number, and may say that it is a meter's, for example.
+    """
+    beside = [
+        other
+        for other in page.rows[row_index].cells
+        if 0 < cell.left - other.right < _LABEL_BESIDE * cell.height
+    ]
+    over = [
+        other
+        for row in page.rows_above(row_index, 3)
+        for other in row.cells
+        if cell.y - row.y < _LABEL_OVER * cell.height and other.overlap(cell) > 0
+    ]
+    labels = (other.plain for other in (*beside, *over) if not _DIGIT.search(other.plain))
+    return any(map(label("not_a_unit").search, labels))
+
+
+def _unit_by_shape(page: Page, heading_rows: int) -> str | None:
+    """The first number in an invoice's heading that is punctuated as only a consumer unit's is."""
+    for row in page.rows[:heading_rows]:
+        word_before = ""
+        for word in row.words:
+            if _UNIT_BY_SHAPE.fullmatch(word.plain) and not (_is_cpf(word.plain) or "cpf" in word_before):
+                return word.plain
+            word_before = word.plain
+    return None
+
+
+def _bare_numbers(page: Page, heading_rows: int) -> tuple[list[Word], set[str]]:
+    """The cells of an invoice's heading that are only a long number and that no label claims.
+
+    With them come the numbers that a label does claim, such as a meter's.
+    """
+    unclaimed, claimed = [], set()
+    for row_index, row in enumerate(page.rows[:heading_rows]):
+        for cell in row.cells:
+            if not _BARE_NUMBER.fullmatch(cell.plain):
+                continue
+            if _is_of_something_else(page, row_index, cell):
+                claimed.add(cell.plain)
+            else:
+                unclaimed.append(cell)
+    return unclaimed, claimed
+
+
+def _unit_by_position(page: Page, bare: Sequence[Word]) -> str | None:
+    """The consumer unit's number, where a heading has only one bare number, or two with one over the other.
+
+    The standard layout puts the unit's number over the customer's, though some distributors put it under.
+    """
+    if len({cell.plain for cell in bare}) == 1:
+        return bare[0].plain
+    if len(bare) != 2:
+        return None
+    upper, lower = bare
+    if upper.overlap(lower) <= 0:
+        return None
+    return lower.plain if label("unit_under_customer").search(page.plain) else upper.plain
+
+
+def _labelled(pages: Sequence[Page], label_names: Sequence[str]) -> Iterator[str]:
+    """The numbers that some pages print under any of some labels, the first page's first."""
+    return (number for page in pages for name in label_names for _, number in labelled_units(page, name))
+
+
+def unit_of(pages: Sequence[Page], heading_rows: int, given: str | None = None) -> Printed:
+    """The `consumer_unit` of an invoice, or the doubt about it. The first of the pages has its heading.
+
+    A label decides: one on that page, or one on another page for a number that both print. Where the labels
+    are a picture, the number is the one that is given, or else is known by its shape or its position. An
+    account's number is the last resort, since it changes with the customer and may cover several units.
+    """
+    front, *others = pages
+    number = next(_labelled([front], UNIT_LABELS), None)
+    elsewhere = [] if number else list(_labelled(others, UNIT_LABELS))
+    repeated = (other for other in elsewhere if re.search(rf"\s{re.escape(other)}\s", front.plain))
+    if number := number or next(repeated, None) or given:
+        return Printed({"consumer_unit": number})
+
+    number = _unit_by_shape(front, heading_rows)
+    bare, claimed = ([], set()) if number else _bare_numbers(front, heading_rows)
+    if not (number := number or _unit_by_position(front, bare)):
+        bare = [cell for cell in bare if cell.plain not in claimed]
+        if len(set(elsewhere)) == 1:
+            return Printed({"consumer_unit": elsewhere[0]})
+        number = _unit_by_position(front, bare)
+    if number:
+        return Printed({"consumer_unit": number}, notices=(notice("unit_unlabelled", unit=number),))
+
+    options = [Option(cell.plain, front.place_of(cell)) for cell in bare]
+    if account := next(_labelled([front], ["account"]), None):
+        return Printed({"consumer_unit": account}, notices=(notice("unit_is_account", unit=account),))
+    options += [Option(other, None) for other in elsewhere]
+    return Printed(doubts=(Doubt("consumer_unit", unique(options), label_place(pages, *UNIT_LABELS)),))
