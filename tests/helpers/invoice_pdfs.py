@@ -6,6 +6,7 @@ and their defaults, and the figures that a reader should find.
 
 import calendar
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -60,6 +61,7 @@ class Invoice:
     customer: str = "SANEAMENTO VALE INVENTADO LTDA"
     address: str = "RUA DAS ADUTORAS IMAGINARIAS 1500"
     tax_number: str = "11.222.333/0001-81"
+    rewrites: tuple[Callable, ...] = ()  # each takes the list of its `Charged` lines, and gives another
 
     @property
     def group_a(self):
@@ -143,6 +145,8 @@ class Invoice:
             lines += self._demand(None, max(self.peak_kw, self.offpeak_kw), self.contracted_kw)
         if self.reactive_kwh:
             lines.append(self._charged("reactive", "offpeak", None, self.reactive_kwh, REACTIVE))
+        for rewrite in self.rewrites:
+            lines = rewrite(lines)
         return lines + [
             Charged("extra", *[None] * 5, amount_brl, name=name) for name, amount_brl in self.extras
         ]

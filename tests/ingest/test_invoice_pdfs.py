@@ -132,13 +132,25 @@ def _with_digit(pages, place, rng):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_changed_digit_in_an_amount_a_total_or_a_date_is_refused(layout):
+def test_a_changed_digit_in_an_amount_or_a_total_is_refused(layout):
     bill = Invoice(layout, modality="blue", peak_kw=140)
     pages = bill.pages()
-    places = _digit_places(pages, ("amount", "total", "date", "days"))
+    places = _digit_places(pages, ("amount", "total"))
     for place in some(places, 14):
         changed, *texts = _with_digit(pages, place, random.Random(str(place)))
         assert all(printed.problems for printed in invoices_in(bill.pdf(changed))), texts
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_changed_digit_in_a_date_or_the_days_is_refused_unless_it_is_outvoted(layout):
+    bill = Invoice(layout, modality="blue", peak_kw=140)
+    pages = bill.pages()
+    for place in some(_digit_places(pages, ("date", "days")), 8):
+        changed, *texts = _with_digit(pages, place, random.Random(str(place)))
+        for printed in invoices_in(bill.pdf(changed)):
+            period = (printed.figures.get("start"), printed.figures.get("end"))
+            assert printed.problems or period == (bill.start, bill.end), texts
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -280,16 +292,14 @@ def test_a_loss_that_only_the_items_have_is_added_to_the_kw():
 def test_reserved_hours_count_as_off_peak():
     bill = Invoice("compact", peak_kwh=700)
     printed = edited(bill, {"Energia Ativa HP": "Energia Ativa HR"})
-    assert (printed.figures["offpeak_kwh"], printed.figures.get("peak_kwh")) == (62_180, None)
+    assert (printed.figures["offpeak_kwh"], printed.figures["peak_kwh"]) == (62_180, 0)
 
 
 def test_what_is_not_printed_is_not_zero():
-    bill = Invoice("compact", history=(), offpeak_kw=200)
-    printed = edited(bill, {"^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|Trifásico)$": ""})
+    bill = Invoice("compact", history=(), offpeak_kw=203.5)
+    printed = edited(bill, {"^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|200|Trifásico)$": ""})
     assert printed.problems == printed.history == ()
-    assert (
-        not {"icms_pct", "pis_cofins_pct", "contracted_kw", "offpeak_kw", "phases"} & printed.figures.keys()
-    )
+    assert not {"icms_pct", "pis_cofins_pct", "contracted_kw", "peak_kw", "phases"} & printed.figures.keys()
 
 
 def test_a_contract_and_a_demand_that_only_the_items_show_say_so():

@@ -51,10 +51,22 @@ def _faults(figures: dict[str, Any], items: Sequence[Item]) -> Iterator[Notice]:
         yield notice("invoice_implausible", fields=out_of_range)
 
 
+def _with_unread_together(problems: Sequence[Notice]) -> tuple[Notice, ...]:
+    """An invoice's problems, with all the fields that could not be read named in one, which comes last."""
+    unread = [problem for problem in problems if problem.code == "invoice_unread"]
+    if len(unread) < 2:
+        return tuple(problems)
+    fields = tuple(dict.fromkeys(name for problem in unread for name in problem.values["fields"]))
+    return (
+        *(problem for problem in problems if problem not in unread),
+        notice("invoice_unread", fields=fields),
+    )
+
+
 def proved(printed: Printed) -> Printed:
     """Completes an invoice's figures from its items, and adds any problems that stop it being stored."""
     stated = without_blanks(printed.figures)
     summed = without_blanks(_figures_from_items(printed.items)) if printed.items else {}
     figures = summed | stated
     faults = [fault for fault in _faults(figures, printed.items) if fault not in printed.problems]
-    return replace(printed, figures=figures, problems=(*printed.problems, *faults))
+    return replace(printed, figures=figures, problems=_with_unread_together([*printed.problems, *faults]))

@@ -58,7 +58,7 @@ def product_holds(quantity: Number, price: Number, amount: Number, *, has_credit
     price_decimals = max(len(significant), 4 if price.decimals == 4 else 5)
     allowed_brl = CUT_BRL + count * 10.0**-price_decimals
     if quantity.decimals:
-        allowed_brl += price_brl * 0.5 * 10.0 ** -max(quantity.decimals, 2)
+        allowed_brl += price_brl * 0.5 * 10.0**-quantity.decimals
     elif has_credits and price_brl < DEAREST_BRL_KWH:
         allowed_brl += price_brl * 0.5
     return abs(count * price_brl - abs(amount.value)) <= allowed_brl
@@ -101,10 +101,10 @@ def _quantities_and_prices(numbers: Sequence[Number]) -> Iterator[tuple[Number, 
             yield numbers[index + 1], price
 
 
-def _columns_by_product(row: Row) -> Columns | None:
+def _columns_by_product(row: Row) -> list[Columns]:
     """Locates an invoice's columns from a row with a description in which quantity × price = amount.
 
-    It is None for any other row.
+    There are none for any other row. There are several where the amount is repeated, as the base of a tax.
     """
     numbers = [number for number in numbers_in(row.words) if number.value][:_MOST_NUMBERS]
     amounts = [number for number in numbers if number.decimals == 2]
@@ -118,8 +118,11 @@ def _columns_by_product(row: Row) -> Columns | None:
             ):
                 left = _description_left(row, min(quantity.word.left, price.word.left))
                 if left is not None:
-                    return Columns(left, quantity.word, price.word, amount.word)
-    return None
+                    repeats = [
+                        other for other in amounts[amounts.index(amount) :] if other.value == amount.value
+                    ]
+                    return [Columns(left, quantity.word, price.word, other.word) for other in repeats]
+    return []
 
 
 def _columns_by_shape(row: Row) -> Iterator[Columns]:
@@ -185,7 +188,7 @@ def priced_columns(page: Page) -> list[PricedRows]:
     for row_index, row in enumerate(page.rows):
         if not (_PRICE.search(row.plain) and _AMOUNT.search(row.plain)):
             continue
-        if columns := _columns_by_product(row):
+        for columns in _columns_by_product(row):
             first = next((first for first in groups if _are_aligned(first, columns)), columns)
             groups.setdefault(first, {})[row_index] = columns
     largest_first = sorted(groups.values(), key=len, reverse=True)

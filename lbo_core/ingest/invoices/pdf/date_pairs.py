@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import islice, takewhile
+from itertools import combinations, islice, takewhile
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of
@@ -38,6 +38,7 @@ _LEADING_DAY = re.compile(_DAY, re.VERBOSE)
 _LEADING_COUNT = re.compile(_COUNT, re.VERBOSE)
 _HEADING_REACH = 4.5  # how far over a date its heading may be, in heights of its letters
 _HEADING_ROWS = 5
+_MOST_STACKED = 12  # dates that are tried on one page
 _LEAD_IN_LETTERS = 45  # before a date in its row, in which a label counts
 
 
@@ -49,7 +50,7 @@ class DatePair(NamedTuple):
     later: date
     earlier_word: Word
     later_word: Word
-    form: str  # `labelled` as previous and current, in `columns` side by side, or a `range` from and to
+    form: str  # `labelled` as previous and current, in `columns` side by side, `stacked`, or a `range`
     count: int | None = None  # of days, where one is printed after them
     hit: Hit | None = None  # of the one that is printed first
 
@@ -62,6 +63,12 @@ def _date_near(text: str, near: date | None) -> date | None:
     return min(days, key=lambda day: abs(day - near), default=None)
 
 
+def _lead_in(hit: Hit) -> str:
+    """The words just before a date, in its own cell or else in the one before."""
+    *_, lead_in = hit.row.plain[max(hit.start - _LEAD_IN_LETTERS, 0) : hit.start].rstrip().split("\t")
+    return lead_in
+
+
 def adjacent_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
     """Each two dates that follow each other in a row of a page, in either order, and may bound a period."""
     for hit in page.find(_PAIR):
@@ -69,12 +76,24 @@ def adjacent_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
         first, second = _date_near(match["first"], near), _date_near(match["second"], near)
         if not (first and second and 0 < abs(second - first).days <= LONGEST_DAYS):
             continue
+        if match["to"] and label("another_period").search(_lead_in(hit)):
+            continue
         start, end = (hit.start + offset - match.start() for offset in match.span("second"))
         second_word = hit._replace(start=start, end=end).place
         (earlier, earlier_word), (later, later_word) = sorted([(first, hit.place), (second, second_word)])
         form = "range" if match["to"] else "columns"
         count = int(match["count"]) if match["count"] else None
         yield DatePair(page, earlier, later, earlier_word, later_word, form, count, hit)
+
+
+def stacked_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
+    """Each two dates that stand alone on a page, the later just under the earlier."""
+    hits = (hit for hit in page.find(_LEADING_DAY) if hit.cell.plain == hit.match[0])
+    dated = [(day, hit.cell) for hit in hits if (day := _date_near(hit.match[0], near))][:_MOST_STACKED]
+    for (earlier, upper), (later, lower) in combinations(dated, 2):
+        is_just_under = 0 < lower.y - upper.y < _HEADING_REACH * upper.height and upper.overlap(lower) > 0
+        if is_just_under and 0 < (later - earlier).days <= LONGEST_DAYS:
+            yield DatePair(page, earlier, later, upper, lower, "stacked")
 
 
 def _labelled_date(page: Page, label_name: str, near: date | None) -> tuple[date, Word] | None:
@@ -121,8 +140,8 @@ def _names_the_period(wording: str) -> bool:
 def is_named(pair: DatePair) -> bool:
     """Whether the words before or over two dates call them readings, or the period that is billed."""
     if not (hit := pair.hit):
-        return True
-    *_, lead_in = hit.row.plain[max(hit.start - _LEAD_IN_LETTERS, 0) : hit.start].rstrip().split("\t")
+        return pair.form == "labelled"
+    lead_in = _lead_in(hit)
     if label("another_period").search(f"{lead_in} {hit.match['between']}"):
         return False
     rows_above = pair.page.rows_above(hit.row_index, _HEADING_ROWS)

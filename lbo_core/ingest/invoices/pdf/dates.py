@@ -14,8 +14,10 @@ from lbo_core.ingest.invoices.wording import label
 _MONTH = re.compile(
     rf"""
     (?:^|\s) (?<! \d[ ]de[ ] )  # not within a whole date, such as a law's
-    (?P<month> {MONTH_NAME} | 0?[1-9] | 1[0-2] )
-    [ ]? (?: / | - | [ ]de[ ] ) [ ]?
+    (?:
+        (?P<month> {MONTH_NAME} | 0?[1-9] | 1[0-2] ) [ ]? (?: / | - | [ ]de[ ] ) [ ]?  # 03/2025, mar/2025
+      | (?<! \d[ ] ) (?P<spaced_month> {MONTH_NAME} ) [ ]                              # mar 2025
+    )
     (?P<year> 20\d\d )
     (?= \t | $ | [ ]\d\d/ )  # it ends its cell, or a date follows it
     """,
@@ -67,7 +69,9 @@ def _months(pages: Sequence[Page]) -> Iterator[date]:
     """The first day of every month that an invoice names alone, with its year."""
     for page in pages:
         for match in _MONTH.finditer(page.plain):
-            yield date(int(match["year"]), months_since_january(match["month"]) + 1, 1)
+            yield date(
+                int(match["year"]), months_since_january(match["month"] or match["spaced_month"]) + 1, 1
+            )
 
 
 def dating_of(pages: Sequence[Page], key: str | None) -> Dating:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers, parse_number
+from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers, parse_number, value_of
 from lbo_core.ingest.invoices.pdf.page import Hit, Page, Word
 from lbo_core.ingest.invoices.wording import label, value_in
 
@@ -94,3 +94,17 @@ def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[NamedDemand
     if any(demand.kind != "measured" for demand in named):
         return named
     return [demand for page in pages for demand in _named_on(page, amounts, with_bare=True)]
+
+
+def lone_numbers(pages: Sequence[Page]) -> Iterator[float]:
+    """Every number that an invoice prints in a cell of its own, with no other number on either side."""
+    for row in (row for page in pages for row in page.rows):
+        texts = [cell.plain.removesuffix(" kw") for cell in row.cells]
+        values = [
+            None,
+            *(None if text.startswith("0") else value_of(text) for text in texts),
+            None,
+        ]  # no codes
+        for before, value, after in zip(values, values[1:], values[2:], strict=False):
+            if value is not None and before is None and after is None:
+                yield value

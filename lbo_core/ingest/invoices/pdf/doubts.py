@@ -1,12 +1,14 @@
 """Puts an invoice's unsettled fields as questions, each with its likely values and their places."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from lbo_core.ingest.invoices.pdf.figures import numbers_in
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.printed import Doubt, Option, Place, Printed
 from lbo_core.ingest.invoices.wording import label
+from lbo_core.model.notice import notice
 
 _MOST_DOUBTS = 2  # with more, it is quicker to type the invoice
 _MOST_OPTIONS = 6
@@ -17,6 +19,9 @@ _LABELS = {
     "total_brl": "payable",
     "contracted_kw": "contracts",
     "contracted_peak_kw": "contracts",
+    "energy_kwh": "consumption",
+    "peak_kwh": "consumption",
+    "offpeak_kwh": "consumption",
     "peak_kw": "demand",
     "offpeak_kw": "demand",
 }
@@ -45,9 +50,28 @@ def _place_of_figure(pages: Sequence[Page], value: float) -> Place | None:
     return None
 
 
-def figure_doubt(field: str, values: Iterable[float | None] = ()) -> Doubt:
+def _figure_doubt(field: str, values: Iterable[float | None]) -> Doubt:
     """A doubt about a number, whose options are given their places only if the question comes to be asked."""
-    return Doubt(field, unique(Option(value, None) for value in values if value is not None))
+    return Doubt(field, unique(Option(float(value), None) for value in values if value is not None))
+
+
+def asked(field: str, likely: Sequence[float | None], given: Mapping[str, Any]) -> Printed:
+    """A number that an invoice must have but that was not found: as it is given, or else as a doubt."""
+    if field in given:
+        return Printed({field: float(given[field])})
+    return Printed(
+        problems=(notice("invoice_unread", fields=(field,)),), doubts=(_figure_doubt(field, likely),)
+    )
+
+
+def disputed(field: str, billed: float, metered: float, given: Mapping[str, Any]) -> Printed:
+    """A number on which an invoice's items and its meter differ: a doubt, unless one of the two is given."""
+    for value in (billed, metered):
+        if field in given and abs(given[field] - value) < _SAME_FIGURE:
+            return Printed({field: value})
+    unit = "kWh" if field.endswith("kwh") else "kW"
+    problem = notice("meter_disagrees", billed=billed, metered=metered, unit=unit)
+    return Printed(problems=(problem,), doubts=(_figure_doubt(field, [billed, metered]),))
 
 
 def _placed(doubt: Doubt, pages: Sequence[Page]) -> Doubt:

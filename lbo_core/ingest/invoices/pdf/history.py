@@ -139,7 +139,7 @@ def days_of_own_month(histories: Sequence[History], reference_month: date | None
     for history in histories:
         if _months_behind(history, reference_month) == 0:
             for series in history.series:
-                if 0 in series.values and "dia" in series.heading and _counts_days(series):
+                if 0 in series.values and _counts_days(series):
                     return int(series.values[0])
     return None
 

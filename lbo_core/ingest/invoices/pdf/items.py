@@ -179,7 +179,7 @@ def _faults(line: Line, charge: str | None, item: Item, *, has_credits: bool) ->
             amount_brl=abs(item.amount_brl),
         )
     elif charge is None and item.amount_brl and abs(quantity.value) != 1:
-        yield notice("item_unknown", item=name, amount_brl=item.amount_brl)
+        yield notice("item_unknown", item=name, amount_brl=item.amount_brl, quantity=item.billed_quantity)
 
 
 def _total_quantity(items: Sequence[Item]) -> float:

@@ -1,7 +1,7 @@
 """Reads the meter's table on an invoice: rows where (current − previous reading) × constant = quantity."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -52,15 +52,19 @@ class Readings(NamedTuple):
     by_period: dict[str | None, list[Reading]]
     failing: set[str | None]  # the periods of rows in the same table whose arithmetic fails
 
+    @property
+    def rows(self) -> list[Reading]:
+        return [row for rows in self.by_period.values() for row in rows]
 
-def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
+
+def _names_and_numbers(row: Sequence[Word]) -> Iterator[tuple[list[str], list[Number]]]:
     """Splits a row of an invoice's meter table into labels, each with the numbers that follow it.
 
     A dash, the meter's own code or a reading's date may come among the numbers, and is passed over.
     """
     name: list[str] = []
     numbers: list[Number] = []
-    for word in row.words:
+    for word in row:
         if number := parse_number(word.plain):
             numbers.append(Number(*number, word))
         elif word.plain != "-" and not word.plain[-1].isdigit():
@@ -71,7 +75,7 @@ def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
     yield name, numbers
 
 
-def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
+def _registers_in(row: Sequence[Word], page_number: int) -> Iterator[Register]:
     """Finds the meter's registers in one row of a PDF invoice.
 
     A register is the name of something that a meter counts, such as peak kWh, with three numbers or more.
@@ -82,13 +86,21 @@ def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
             yield Register(measures, value_in("period", name), numbers, page_number)
 
 
-def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Register]:
-    """Finds every row of a PDF invoice that may hold meter readings, leaving out the rows of its items."""
+def registers_of(pages: Sequence[Page], items_left: Mapping[Row, float]) -> list[Register]:
+    """Finds every row of a PDF invoice that may hold meter readings, leaving out its items.
+
+    `items_left` gives the x at which the item begins in each row that has one. The meter's table may share
+    those rows, on the left.
+    """
     registers: list[Register] = []
     for page in pages:
         for hit in page.find(_THREE_NUMBERS):
-            if hit.row not in item_rows and label("register").search(hit.row.plain):
-                registers += _registers_in(hit.row, page.number)
+            if label("register").search(hit.row.plain):
+                left = items_left.get(hit.row)
+                words = (
+                    hit.row.words if left is None else [word for word in hit.row.words if word.right <= left]
+                )
+                registers += _registers_in(words, page.number)
     return registers
 
 

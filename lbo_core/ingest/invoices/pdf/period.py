@@ -15,8 +15,9 @@ from lbo_core.model.periods import Span
 
 _DAY = timedelta(days=1)
 _USUAL_DAYS = range(25, 36)  # of a month's invoice
-# What each fact weighs. `labelled`, `columns` and `range` are the forms in which a pair is printed.
-_WEIGHTS = {"counted": 3, "labelled": 2, "columns": 1, "range": 0, "named": 1, "whole_month": 1, "front": 1}
+# What each fact weighs. Those in the first row are the forms in which a pair of dates is printed.
+_WEIGHTS = {"labelled": 3, "columns": 2, "stacked": 0, "range": 0}
+_WEIGHTS |= {"counted": 3, "named": 1, "whole_month": 1, "on_front": 1}
 
 
 class _Claim(NamedTuple):
@@ -62,50 +63,68 @@ def billed_days(previous: date, current: date, *, group_a: bool) -> Span:
     return Span(previous + _DAY, current)
 
 
-def _spans(pair: DatePair, count: int | None, *, group_a: bool) -> list[Span]:
-    """The periods that two dates may stand for: as two readings, or as the first and the last day billed."""
-    as_readings = billed_days(pair.earlier, pair.later, group_a=group_a)
+def _span_of(pair: DatePair, count: int | None, *, group_a: bool) -> Span:
+    """The period that two dates stand for. They are readings, unless they are plainly the days billed."""
     as_days = Span(pair.earlier, pair.later)
     is_calendar_month = pair.earlier.day == 1 and _is_whole_month(as_days)
-    if count == _days_in(as_days) and (pair.form == "range" or is_calendar_month):
-        return [as_days]
-    if pair.form != "range" or count is not None or _is_whole_month(as_readings):
-        return [as_readings]
-    return [as_days] if is_calendar_month else [as_readings, as_days]
+    are_days_billed = count == _days_in(as_days) and (pair.form == "range" or is_calendar_month)
+    if pair.form == "range" and pair.count is None and is_calendar_month:
+        are_days_billed = True
+    return as_days if are_days_billed else billed_days(pair.earlier, pair.later, group_a=group_a)
+
+
+def _claim(pair: DatePair, counts: Sequence[int | None], *, is_named: bool, group_a: bool) -> _Claim:
+    """Reads a pair of dates as an invoice's period, with whichever of some counts of days fits it best."""
+    days_apart = (pair.later - pair.earlier).days
+    count = min(filter(None, counts), key=lambda count: abs(count - days_apart), default=None)
+    span = _span_of(pair, count, group_a=group_a)
+    agreeing = {
+        pair.form: True,
+        "counted": count == _days_in(span),
+        "named": is_named,
+        "whole_month": _is_whole_month(span),
+    }
+    return _Claim(span, pair, frozenset(fact for fact, agrees in agreeing.items() if agrees), count)
 
 
 def _claims_on(page: Page, dating: Dating, history_days: int | None, *, group_a: bool) -> Iterator[_Claim]:
-    """Every reading of a page's pairs of dates, whether or not anything says that they are the period."""
+    """Reads each of a page's pairs of dates as the period, whether or not anything says that it is."""
     pairs = list(date_pairs.adjacent_pairs(page, dating.near))
-    is_counted = any(
-        pair.form == "columns" and pair.count == (pair.later - pair.earlier).days for pair in pairs
-    )
-    page_count = None
-    if not is_counted:  # the labels take longer to find, and would only say the same
-        pairs += filter(None, [date_pairs.labelled_pair(page, dating.near)])
-        page_count = date_pairs.labelled_count(page) if pairs else None
+    if any(pair.form == "columns" and pair.count == (pair.later - pair.earlier).days for pair in pairs):
+        # The labels take longer to find, and would only say the same.
+        yield from (_claim(pair, [pair.count], is_named=False, group_a=group_a) for pair in pairs)
+        return
     counts_after = {(pair.earlier, pair.later): pair.count for pair in pairs if pair.count}
+    labelled = date_pairs.labelled_pair(page, dating.near)
+    pairs += [labelled] if labelled else date_pairs.stacked_pairs(page, dating.near)
+    page_count = date_pairs.labelled_count(page) if pairs else None
     for pair in pairs:
-        count_after = counts_after.get((pair.earlier, pair.later))
-        is_named = not is_counted and date_pairs.is_named(pair)
-        count = (page_count or count_after or history_days) if is_named else count_after
-        for span in _spans(pair, count, group_a=group_a):
-            agreeing = {
-                pair.form: True,
-                "counted": count == _days_in(span),
-                "named": is_named,
-                "whole_month": _is_whole_month(span),
-            }
-            yield _Claim(span, pair, frozenset(fact for fact, agrees in agreeing.items() if agrees), count)
+        is_named = date_pairs.is_named(pair)
+        counts = [counts_after.get((pair.earlier, pair.later))]
+        if is_named or pair.form != "range":
+            counts.append(page_count)
+            # A history may be a month out, so it is no witness against dates that have their own labels.
+            may_use_history = not labelled or history_days == (pair.later - pair.earlier).days
+            if may_use_history and not any(counts):
+                counts.append(history_days)
+        yield _claim(pair, counts, is_named=is_named, group_a=group_a)
 
 
 def _is_of_the_period(claim: _Claim) -> bool:
     """Whether enough says that two dates are an invoice's readings, and not those of a flag or a payment."""
     facts = claim.facts
-    if "labelled" in facts or {"counted", "columns"} <= facts or {"counted", "named"} <= facts:
+    is_usual = _days_in(claim.span) in _USUAL_DAYS
+    if "labelled" in facts or ("named" in facts and (is_usual or "counted" in facts)):
         return True
-    is_nearly_counted = claim.count is not None and claim.miscount <= 1
-    return _days_in(claim.span) in _USUAL_DAYS and ("named" in facts or is_nearly_counted)
+    if claim.pair.count != claim.count:  # it is printed elsewhere, and may fit these dates by chance
+        return is_usual and {"counted", "whole_month"} <= facts
+    return {"counted", "columns"} <= facts or (is_usual and claim.count is not None and claim.miscount <= 1)
+
+
+def _without_next_readings(claims: Sequence[_Claim]) -> list[_Claim]:
+    """Drops each claim that begins where a sound one ends, since it runs to the next reading."""
+    ends = {(claim.pair.page, claim.pair.later_word) for claim in claims if claim.is_sound}
+    return [claim for claim in claims if (claim.pair.page, claim.pair.earlier_word) not in ends]
 
 
 def _winner(claims: Sequence[_Claim], front: Page) -> _Claim | None:
@@ -115,7 +134,9 @@ def _winner(claims: Sequence[_Claim], front: Page) -> _Claim | None:
     """
     facts: dict[Span, set[str]] = {}
     for claim in claims:
-        facts.setdefault(claim.span, set()).update(claim.facts, ["front"] if claim.pair.page is front else [])
+        facts.setdefault(claim.span, set()).update(
+            claim.facts, ["on_front"] if claim.pair.page is front else []
+        )
 
     def weight(claim: _Claim) -> tuple[int, int]:
         return sum(_WEIGHTS[fact] for fact in facts[claim.span]), -claim.pair.page.number
@@ -193,11 +214,13 @@ def period_of(
         claim for page in pages for claim in _claims_on(page, dating, history_days, group_a=group_a)
     ]
     timely = [claim for claim in every_claim if dating.allows(claim.span.end)]
-    claims = list(filter(_is_of_the_period, timely))
+    claims = _without_next_readings(list(filter(_is_of_the_period, timely)))
     untimely = list(filter(_is_of_the_period, every_claim))  # taken only so that the refusal can name them
     if not (winner := _winner(claims or untimely, pages[0])):
         return _unsettled(claims, timely, pages, given or {})
     notices = [notice("days_outvoted", printed=winner.count)] if winner.miscount else []
+    if winner.facts - {"named"} == {"range"}:
+        notices.append(notice("range_as_readings"))
     if any(not claim.is_sound and claim.span != winner.span for claim in claims):
         notices.append(notice("dates_outvoted"))
     return Printed({"start": winner.span.start, "end": winner.span.end}, notices=tuple(notices))

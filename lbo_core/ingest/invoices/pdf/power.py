@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.demands import NamedDemand
-from lbo_core.model.bills import Item, quantity_of
+from lbo_core.model.bills import Item, items_of, quantity_of
 
 ByPeriod = dict[str | None, float]  # kW
 
 # How far apart two printings of the same kW may be.
 _WHOLE_ROUNDING_KW = 1  # where either is in whole kW
 _DECIMAL_ROUNDING_KW = 0.02
+_LEAST_CONTRACT_KW = 30
+_FURTHEST_CONTRACT = 4  # times more or less than the kW that are billed
 _TOLERATED_FACTOR = 1.05  # up to 5% over the contract is billed with no overrun
 
 
@@ -20,6 +22,7 @@ class Billed(NamedTuple):
     demand_kw: float
     unused_kw: float
     overrun_kw: float
+    has_lump_unused: bool = False  # whether the invoice bills unused demand as an amount, with no kW
 
     @property
     def whole_kw(self) -> float:
@@ -33,11 +36,15 @@ def billed_demands(items: Sequence[Item], *, blue: bool) -> dict[str, Billed]:
     Green's one demand goes under `offpeak`, as its contract does.
     """
     item_periods = {"peak": "peak", "offpeak": "offpeak"} if blue else {"offpeak": "any"}
+    has_lump_unused = any(
+        item.amount_brl and not item.billed_quantity for item in items_of(items, "unused_demand")
+    )
     by_period = {
         period: Billed(
             demand_kw=quantity_of(items, "demand", period=item_period) or 0,
             unused_kw=quantity_of(items, "unused_demand", period=item_period) or 0,
             overrun_kw=quantity_of(items, "overrun", period=item_period) or 0,
+            has_lump_unused=has_lump_unused,
         )
         for period, item_period in item_periods.items()
     }
@@ -81,7 +88,7 @@ def _could_be_billed_as(measured_kw: float, billed: Billed) -> bool:
     """
     if _is_same_kw(measured_kw, billed.demand_kw):
         return True
-    if billed.unused_kw or billed.overrun_kw:
+    if billed.unused_kw or billed.overrun_kw or billed.has_lump_unused:
         return _is_same_kw(measured_kw, billed.demand_kw + billed.overrun_kw)
     return measured_kw <= billed.demand_kw  # the contract was billed
 
@@ -151,14 +158,22 @@ def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -
         is_not_the_contract = billed.demand_kw % 1 or contract_kw not in (None, billed.demand_kw)
         if contract_kw is not None and billed.overrun_kw:
             measured[period] = round(contract_kw + billed.overrun_kw, 4)
-        elif billed.unused_kw or billed.overrun_kw or is_not_the_contract:
+        elif billed.unused_kw or billed.overrun_kw or billed.has_lump_unused or is_not_the_contract:
             measured[period] = billed.demand_kw
     return measured
 
 
-def could_be_contract(kw: float, billed: Billed) -> bool:
+def _could_be_contract(kw: float, billed: Billed) -> bool:
     """Whether a contract of so many kW would give the demand that is billed, with no overrun."""
-    return kw % 1 == 0 and kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw
+    is_within_tolerance = kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw
+    return is_within_tolerance or (billed.has_lump_unused and kw > billed.demand_kw)
+
+
+def is_like_a_contract(kw: float, billed: Billed) -> bool:
+    """Whether a number with no label may be a contract: it fits what is billed, or is round and near it."""
+    is_near = billed.whole_kw / _FURTHEST_CONTRACT <= kw <= billed.whole_kw * _FURTHEST_CONTRACT
+    is_round = kw >= _LEAST_CONTRACT_KW and kw % 5 == 0
+    return is_near and kw != billed.whole_kw and (is_round or _could_be_contract(kw, billed))
 
 
 def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
@@ -188,12 +203,19 @@ def _unlabelled_contract_kw(
 
     It is the first that fits the billed items. The heading that calls it the contract may be a picture.
     """
-    for kind, _, kw in named:
-        if kind != "unsaid" or kw % 1 or kw == measured_kw:
-            continue
-        if kw == implied_kw or (implied_kw is None and could_be_contract(kw, billed)):
+    unsaid_kw = [kw for kind, _, kw in named if kind == "unsaid" and kw and kw % 1 == 0 and kw != measured_kw]
+    for kw in unsaid_kw:
+        if kw == implied_kw or (implied_kw is None and _could_be_contract(kw, billed)):
             return kw
-    return None
+    # In a test period, and at a rural or seasonal unit, the measured kW are billed whatever the contract.
+    bills_measured = (
+        implied_kw is None and measured_kw is not None and _is_same_kw(measured_kw, billed.whole_kw)
+    )
+    return (
+        unsaid_kw[0]
+        if bills_measured and len(set(unsaid_kw)) == 1 and unsaid_kw[0] > billed.whole_kw
+        else None
+    )
 
 
 def contract_of(

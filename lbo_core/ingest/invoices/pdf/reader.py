@@ -9,7 +9,6 @@ from lbo_core.ingest.invoices import access_key
 from lbo_core.ingest.invoices.pdf import identity
 from lbo_core.ingest.invoices.pdf.dates import Dating, dating_of
 from lbo_core.ingest.invoices.pdf.doubts import with_questions
-from lbo_core.ingest.invoices.pdf.energy import hides_credits
 from lbo_core.ingest.invoices.pdf.history import days_of_own_month
 from lbo_core.ingest.invoices.pdf.history_tables import histories_of
 from lbo_core.ingest.invoices.pdf.items import read_items
@@ -22,10 +21,10 @@ from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bills_of
 from lbo_core.ingest.invoices.pdf.units import unit_of
+from lbo_core.ingest.invoices.pdf.unknown_items import judged_faults
 from lbo_core.ingest.invoices.printed import Document, Printed, combined, without_blanks
 from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.wording import label
-from lbo_core.model.bills import Item
 from lbo_core.model.notice import Notice, notice
 
 _OTHER_SPREADS = (0.8, 0.2)  # how far from level a row's words may be, in heights of its letters
@@ -34,7 +33,6 @@ _UNREAD = ("invoice_unread", "items_unread", "items_do_not_add_up", "item_unpric
 _FEWEST_LETTERS = 60  # a scanner's stamp or a page number is not a text layer
 _USUAL_HEADING_ROWS = 40  # for a page on which no table of items marks the heading's end
 _MOST_BILLS = 6  # tables that add up, of which each is read in full
-_LARGEST_UNKNOWN_SHARE = 0.1  # of an invoice's charges, that lines of unknown meaning may make up
 
 # For the pages of one invoice, the values that a person has given, by the columns of `kinds.INVOICES`.
 Given = Callable[[Sequence[Page]], Mapping[str, Any]]
@@ -58,28 +56,6 @@ def _faults(part: Part, bill: Bill, dating: Dating, figures: Mapping[str, Any]) 
     # Dates without a year take it from elsewhere, so this is their check.
     if "end" in figures and not dating.allows(figures["end"]):
         yield notice("invoice_implausible", fields=("end", "issued_on"))
-
-
-def _judged_items(
-    faults: Sequence[Notice], items: Sequence[Item], pages: Sequence[Page], *, quantities_are_confirmed: bool
-) -> Printed:
-    """The problems with an invoice's items, less any small lines of unknown meaning, which become notices.
-
-    Such a line is harmless once the meter or the history shows that no kWh and no kW are missing, unless it
-    may be a credit for net metering.
-    """
-    unknown = [fault for fault in faults if fault.code == "item_unknown"]
-    if not (unknown and quantities_are_confirmed):
-        return Printed(problems=tuple(faults))
-    amounts_brl = [fault.values["amount_brl"] for fault in unknown]
-    charged_brl = sum(max(item.amount_brl, 0) for item in items)
-    may_be_credit = min(amounts_brl) < 0 and hides_credits(pages, items)
-    if may_be_credit or sum(map(abs, amounts_brl)) > _LARGEST_UNKNOWN_SHARE * charged_brl:
-        return Printed(problems=tuple(faults))
-    return Printed(
-        problems=tuple(fault for fault in faults if fault not in unknown),
-        notices=tuple(notice("item_taken_as_other", item=fault.values["item"]) for fault in unknown),
-    )
 
 
 def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
@@ -108,8 +84,8 @@ def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
         history_days=days_of_own_month(histories, dating.month),
         given=given,
     )
-    quantities = quantities_of(pages, bill.lines, items, terms, histories, dating.month, given)
-    judged = _judged_items(item_faults, items, pages, quantities_are_confirmed=quantities.are_confirmed)
+    quantities = quantities_of(pages, bill, items, terms, histories, dating.month, given)
+    judged = judged_faults(item_faults, items, pages, quantities_are_confirmed=quantities.are_confirmed)
 
     figures = {
         "distributor": access_key.distributor_of(part.key) if part.key else identity.distributor_on(pages),

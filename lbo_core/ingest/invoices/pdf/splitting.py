@@ -105,7 +105,7 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
     has_other_unit = new.unit not in (None, old.unit)
     has_other_period = bool(new.period) and new.period != old.period
     if (has_other_unit or has_other_period) and repeats_payable(page, old.page):
-        has_other_unit = has_other_unit and bool(old.unit) and (new.unit or "") not in old.page.plain
+        has_other_unit = has_other_unit and bool(old.unit) and (new.unit or "").lower() not in old.page.plain
         has_other_period = has_other_period and bool(old.period)
     return has_other_unit or has_other_period
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.columns import LETTERS, Columns, priced_columns, unpriced_columns
@@ -10,7 +11,7 @@ from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Row, Word
 from lbo_core.ingest.invoices.wording import value_in
 
 _UNIT = re.compile(r"\b[km]wh?\b")  # kw, kwh, mw or mwh
-_MOST_TABLES = 4  # that are tried on one page
+_MOST_TABLES = 6  # that are tried on one page
 # Gaps between the rows of one table, in heights of its letters.
 _WIDEST_GAP_DOWN = 7
 _WIDEST_GAP_UP = 3.5
@@ -202,6 +203,18 @@ def tables_on(page: Page) -> Iterator[Table]:
 def unpriced_tables_on(page: Page) -> Iterator[Table]:
     """The tables that may be a page's table of items, for when quantity × price = amount in no row."""
     return (_table_around(page, row_index, columns) for row_index, columns in unpriced_columns(page))
+
+
+def with_lines_above(table: Table) -> Table | None:
+    """A table of items with the lines of unknown meaning just over it, or None if there are none."""
+    above = takewhile(
+        lambda entry: not entry.role, _walk(table.page, table.columns, table.first_row, downwards=False)
+    )
+    if not (entries := list(above)[::-1]):
+        return None
+    return table._replace(
+        lines=[*(entry.line for entry in entries), *table.lines], first_row=entries[0].row_index
+    )
 
 
 def after_total(table: Table) -> Table | None:

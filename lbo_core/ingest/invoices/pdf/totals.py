@@ -17,6 +17,7 @@ from lbo_core.ingest.invoices.pdf.table import (
     looks_like_an_item,
     tables_on,
     unpriced_tables_on,
+    with_lines_above,
 )
 from lbo_core.ingest.invoices.proving import HALF_CENTAVO_BRL
 from lbo_core.ingest.invoices.wording import label, value_in
@@ -33,7 +34,7 @@ _ENDS_WITH_MONTH = re.compile(rf"(?:^|\s)(?:{MONTH_NAME}|\d\d?) ?$")
 # Limits on the search.
 _MOST_TABLES_A_PAGE = 6
 _MOST_FURTHER_PAGES = 4  # over which one table runs on
-_MOST_CANDIDATES = 60
+_MOST_CANDIDATES = 120
 _MOST_MENDED = 12
 
 
@@ -133,6 +134,8 @@ def _candidates(pages: Sequence[Page]) -> Iterator[list[Table]]:
             for table in islice(filter(is_for_supply, search(page)), _MOST_TABLES_A_PAGE):
                 tables = [table]
                 yield from _possible_endings(tables)
+                if longer := with_lines_above(table):
+                    yield from _possible_endings([longer])
                 for further_page in further_pages:
                     if rest := continued_on(further_page, table.columns):
                         tables = [*tables, rest]

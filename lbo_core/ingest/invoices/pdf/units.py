@@ -12,7 +12,9 @@ from lbo_core.model.notice import notice
 
 UNIT_LABELS = ("unit", "installation", "short_unit")  # the surest first
 
-_UNIT = re.compile(r"(?:no?\.? ?)?(?P<number>\d[\d./-]{3,18}\d)(?![\d,a-z./-])")  # 1234567, nº 12/34567-8
+_LETTERED = r"[a-z]{3}\d{7}"  # as some number their high-voltage units
+# 1234567, nº 12/34567-8
+_UNIT = re.compile(rf"(?:no?\.? ?)?(?P<number>\d[\d./-]{{3,18}}\d|{_LETTERED})(?![\d,a-z./-])")
 _NOT_A_UNIT = re.compile(
     r"""
       \d\d? [/.] \d\d [/.] \d{2,4}  # a date
@@ -29,7 +31,7 @@ _UNIT_BY_SHAPE = re.compile(
     """,
     re.VERBOSE,
 )
-_BARE_NUMBER = re.compile(r"\d{5,13}")
+_BARE_NUMBER = re.compile(rf"\d{{5,13}}|{_LETTERED}")
 _DIGIT = re.compile(r"\d")
 # A longer cell is a sentence, in which a label counts only if it is near the start.
 _LONGEST_LABEL = 45
@@ -77,7 +79,7 @@ def labelled_units(page: Page, label_name: str) -> Iterator[tuple[int, str]]:
         for text in _texts_for_unit(page, hit):
             match = _UNIT.match(text)
             if match and not _NOT_A_UNIT.fullmatch(match["number"]):
-                yield hit.row_index, match["number"]
+                yield hit.row_index, match["number"].upper()
                 break
 
 
@@ -135,13 +137,13 @@ def _unit_by_position(page: Page, bare: Sequence[Word]) -> str | None:
     The standard layout puts the unit's number over the customer's, though some distributors put it under.
     """
     if len({cell.plain for cell in bare}) == 1:
-        return bare[0].plain
+        return bare[0].plain.upper()
     if len(bare) != 2:
         return None
     upper, lower = bare
     if upper.overlap(lower) <= 0:
         return None
-    return lower.plain if label("unit_under_customer").search(page.plain) else upper.plain
+    return (lower if label("unit_under_customer").search(page.plain) else upper).plain.upper()
 
 
 def _labelled(pages: Sequence[Page], label_names: Sequence[str]) -> Iterator[str]:
@@ -159,7 +161,7 @@ def unit_of(pages: Sequence[Page], heading_rows: int, given: str | None = None) 
     front, *others = pages
     number = next(_labelled([front], UNIT_LABELS), None)
     elsewhere = [] if number else list(_labelled(others, UNIT_LABELS))
-    repeated = (other for other in elsewhere if re.search(rf"\s{re.escape(other)}\s", front.plain))
+    repeated = (other for other in elsewhere if re.search(rf"\s{re.escape(other.lower())}\s", front.plain))
     if number := number or next(repeated, None) or given:
         return Printed({"consumer_unit": number})
 
@@ -173,7 +175,7 @@ def unit_of(pages: Sequence[Page], heading_rows: int, given: str | None = None) 
     if number:
         return Printed({"consumer_unit": number}, notices=(notice("unit_unlabelled", unit=number),))
 
-    options = [Option(cell.plain, front.place_of(cell)) for cell in bare]
+    options = [Option(cell.plain.upper(), front.place_of(cell)) for cell in bare]
     if account := next(_labelled([front], ["account"]), None):
         return Printed({"consumer_unit": account}, notices=(notice("unit_is_account", unit=account),))
     options += [Option(other, None) for other in elsewhere]
