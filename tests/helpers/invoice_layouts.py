@@ -559,7 +559,8 @@ def sideways(bill):
                 Text(x, 102 + 8 * at, f"{month} {year % 100}", 5.5),
                 Text(x + 28, 102 + 8 * at, "l" * (20 + at), 5.5),
             ]
-            back += _row(102 + 8 * at, (x, x + 105, x + 122), ("", br(past[field]), "30"), size=5.5)
+            days = "30" if at else str(bill.end.day)
+            back += _row(102 + 8 * at, (x, x + 105, x + 122), ("", br(past[field]), days), size=5.5)
     return [page, back]
 
 

@@ -109,6 +109,11 @@ def _one_day_short(bill, pages):
     return _reprinted(pages, [*(f"{day:%d/%m/%Y}" for day in _readings(bill)), str(bill.end.day - 1)])
 
 
+def _among_readings(bill, pages):
+    previous, current = (f"{day:%d.%m.%y}" for day in _readings(bill))
+    return _reprinted(pages, [previous, "1.234,00", current, "1.400,00", str(bill.end.day)])
+
+
 def _stacked(bill, pages):
     previous, current = _readings(bill)
     return _reprinted(pages, [f"{previous:%d/%m}", "", f"Nº de dias: {current.day}"], [f"{current:%d/%m}"])
@@ -157,6 +162,7 @@ OF_DATES = {  # an invoice has one of these at most
     "readings as a range": _as_a_range,
     "the days billed as a range": _as_the_days_billed,
     "a count of days that is one short": _one_day_short,
+    "dates among the meter's readings": _among_readings,
     "dates one over the other": _stacked,
 }
 OF_PAGES = {"a law's date": _laws_date, "a flag's dates": _flags_dates, "a summary first": _summary_first}

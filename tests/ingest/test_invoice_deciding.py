@@ -312,3 +312,29 @@ def test_there_is_no_doubt_where_an_answer_would_not_settle_the_invoice():
     bill = Invoice()
     printed = read(bill, changed(bill.pages(), {"INSTALAÇÃO: .*": "", f"^{br(87.35)}$": "88,35"}))
     assert (codes(printed.problems), printed.doubts) == (["invoice_unread", "items_do_not_add_up"], ())
+
+
+def test_the_history_disputes_a_line_that_was_taken_for_more_kwh():
+    bill = Invoice("compact", rewrites=adding(priced("Energia Ativa HFP excedente", 12_384, 0.400974)))
+    assert options(read(bill)) == {"offpeak_kwh": [73_864, 61_480]}
+
+
+def test_a_contract_that_the_items_contradict_is_not_stored_as_sure():
+    bill = Invoice("compact")
+    assert codes(read(bill, changed(bill.pages(), {"^200$": "260"})).notices) == ["contract_not_as_billed"]
+
+
+def test_a_tax_base_is_not_taken_for_the_amounts_where_nothing_is_to_pay():
+    bill = Invoice("pictured")
+    front, back = changed(bill.pages(), {r"^R\$\*+.*": "R$*****0,00", "^87,35$": "88,35"})
+    base = Text(332, 440, br(bill.total_brl - 87.35), 5, "centre")
+    assert codes(read(bill, [[*front, base], back]).problems) == ["items_do_not_add_up"]
+
+
+def test_a_demand_whose_readings_are_too_coarse_stands_if_it_is_measured_elsewhere():
+    bill = Invoice()
+    front, back = changed(bill.pages(), {"^296$": "295"})
+    assert_is_read(read(bill, [front, back]), bill)
+    assert codes(read(bill, changed([front, back], {"^148,00 kW$": "149,00 kW"})).problems) == [
+        "readings_do_not_hold"
+    ]

@@ -74,11 +74,15 @@ class Document:
 
 
 def combined(*parts: Printed) -> Printed:
-    """Joins the figures, problems, notices and doubts of several parts of one invoice. Later figures win."""
+    """Joins the figures, problems, notices and doubts of several parts of one invoice.
+
+    Later figures win, and each kind of notice is kept once.
+    """
+    notices = {assumed.code: assumed for part in parts for assumed in part.notices}
     return Printed(
         figures={name: value for part in parts for name, value in part.figures.items() if value is not None},
         problems=tuple(problem for part in parts for problem in part.problems),
-        notices=tuple(assumed for part in parts for assumed in part.notices),
+        notices=tuple(notices.values()),
         doubts=tuple(doubt for part in parts for doubt in part.doubts),
     )
 

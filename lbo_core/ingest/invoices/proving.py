@@ -51,16 +51,18 @@ def _faults(figures: dict[str, Any], items: Sequence[Item]) -> Iterator[Notice]:
         yield notice("invoice_implausible", fields=out_of_range)
 
 
+def unread_fields(problems: Sequence[Notice]) -> tuple[str, ...]:
+    """The fields that an invoice's problems say could not be read."""
+    named = (problem.values["fields"] for problem in problems if problem.code == "invoice_unread")
+    return tuple(dict.fromkeys(str(name) for names in named if isinstance(names, tuple) for name in names))
+
+
 def _with_unread_together(problems: Sequence[Notice]) -> tuple[Notice, ...]:
     """An invoice's problems, with all the fields that could not be read named in one, which comes last."""
-    unread = [problem for problem in problems if problem.code == "invoice_unread"]
-    if len(unread) < 2:
+    others = tuple(problem for problem in problems if problem.code != "invoice_unread")
+    if len(problems) - len(others) < 2:
         return tuple(problems)
-    fields = tuple(dict.fromkeys(name for problem in unread for name in problem.values["fields"]))
-    return (
-        *(problem for problem in problems if problem not in unread),
-        notice("invoice_unread", fields=fields),
-    )
+    return (*others, notice("invoice_unread", fields=unread_fields(problems)))
 
 
 def proved(printed: Printed) -> Printed:

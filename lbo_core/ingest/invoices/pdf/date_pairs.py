@@ -16,7 +16,7 @@ _DAY = rf"""
     \d (?<![\d/]\d) \d
     (?:
         /\d\d (?:/\d\d(?:\d\d)?)?  # 05/03, 05/03/25 or 05/03/2025
-      | [.-]\d\d[.-]\d{{4}}        # 05.03.2025
+      | [.-]\d\d[.-]\d\d(?:\d\d)?  # 05.03.2025 or 05-03-25
       | (?:[ ]de[ ]|[ /-])? {MONTH_NAME} (?: (?:[ ]de[ ]|[ /-])?20\d\d | [/-]\d\d )? (?![a-z])  # 05 mar
     )
 """
@@ -27,7 +27,10 @@ _PAIR = re.compile(
     rf"""
     (?P<first> {_DAY} )
     (?=  # so that the second date may begin another pair
-        {_TIME} (?P<between> [ \t]? (?P<to> a | ate | - ) [ \t]? | {_GAP} ) (?P<second> {_DAY} ) {_TIME}
+        {_TIME}
+        (?P<between> [ \t]? (?P<to> a | ate | - ) [ \t]? | {_GAP} | [ \t] (?P<figure> \d[\d.,]* ) [ \t] )
+        (?P<second> {_DAY} ) {_TIME}
+        (?(figure) (?: [ \t] \d[\d.,]* )? )  # each date may be followed by the meter's reading
         (?: {_GAP} \d\d/\d\d/\d{{4}} )?  # perhaps the next reading
         (?: (?: {_GAP} | [ ][-(][ ]? ) {_COUNT} )?
     )
@@ -51,7 +54,7 @@ class DatePair(NamedTuple):
     earlier_word: Word
     later_word: Word
     form: str  # `labelled` as previous and current, in `columns` side by side, `stacked`, or a `range`
-    count: int | None = None  # of days, where one is printed after them
+    printed_days: int | None = None  # the count that follows them, if any
     hit: Hit | None = None  # of the one that is printed first
 
 
@@ -83,6 +86,8 @@ def adjacent_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
         (earlier, earlier_word), (later, later_word) = sorted([(first, hit.place), (second, second_word)])
         form = "range" if match["to"] else "columns"
         count = int(match["count"]) if match["count"] else None
+        if match["figure"] == str((later - earlier).days):  # the count itself stands between the dates
+            count = int(match["figure"])
         yield DatePair(page, earlier, later, earlier_word, later_word, form, count, hit)
 
 
@@ -96,25 +101,22 @@ def stacked_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
             yield DatePair(page, earlier, later, upper, lower, "stacked")
 
 
-def _labelled_date(page: Page, label_name: str, near: date | None) -> tuple[date, Word] | None:
-    """The first date that a page prints beside or under a given label, with its place."""
+def _labelled_dates(page: Page, label_name: str, near: date | None) -> Iterator[tuple[date, Word]]:
+    """The dates that a page prints beside or under a given label, each with its place."""
     for hit in page.find(label(label_name)):
         for text, word in islice(page.placed_values_of(hit), 3):
             if _LEADING_DAY.match(text) and (day := _date_near(text, near)):
-                return day, word
-    return None
+                yield day, word
+                break
 
 
 def labelled_pair(page: Page, near: date | None) -> DatePair | None:
-    """The dates that a page labels as its previous and its current reading, wherever they are."""
-    previous = _labelled_date(page, "previous_reading", near)
-    current = previous and _labelled_date(page, "current_reading", near)
-    if not (previous and current):
-        return None
-    (earlier, earlier_word), (later, later_word) = previous, current
-    if not 0 < (later - earlier).days <= LONGEST_DAYS:
-        return None
-    return DatePair(page, earlier, later, earlier_word, later_word, "labelled")
+    """The first dates that a page labels as its previous and its current reading and that can be so."""
+    for earlier, earlier_word in _labelled_dates(page, "previous_reading", near):
+        for later, later_word in _labelled_dates(page, "current_reading", near):
+            if 0 < (later - earlier).days <= LONGEST_DAYS:
+                return DatePair(page, earlier, later, earlier_word, later_word, "labelled")
+    return None
 
 
 def labelled_count(page: Page) -> int | None:

@@ -7,6 +7,7 @@ from typing import Any
 from lbo_core.ingest.invoices.pdf.figures import numbers_in
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.printed import Doubt, Option, Place, Printed
+from lbo_core.ingest.invoices.proving import unread_fields
 from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.notice import notice
 
@@ -91,9 +92,8 @@ def with_questions(printed: Printed, pages: Sequence[Page]) -> Printed:
     if not printed.problems or any(problem.code not in _ANSWERABLE for problem in printed.problems):
         return replace(printed, doubts=())
     by_field = {doubt.field: doubt for doubt in printed.doubts}
-    for problem in printed.problems:
-        for field in problem.values.get("fields", ()):
-            by_field.setdefault(field, Doubt(field))
+    for field in unread_fields(printed.problems):
+        by_field.setdefault(field, Doubt(field))
     if len(by_field) > _MOST_DOUBTS:
         return replace(printed, doubts=())
     return replace(printed, doubts=tuple(_placed(doubt, pages) for doubt in by_field.values()))

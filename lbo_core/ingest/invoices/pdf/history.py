@@ -20,6 +20,7 @@ _TELLING_KWH = 100  # up to the minimum, one month is often just like the last
 # How far a history's value may be from the invoice's own.
 _DECIMAL_ROUNDING = 0.011
 _DROPPED_DECIMALS = 0.999
+_MOST_ADDED_FACTOR = 1.03  # the items may add a transformer's loss
 _USUAL_DAYS = range(27, 35)  # of a month's invoice
 
 
@@ -132,6 +133,26 @@ def own_month(histories: Sequence[History], invoiced: Figures) -> dict[str, floa
                 if 0 in series.values:
                     figures.setdefault(field, series.values[0])
     return figures
+
+
+def overbilled(histories: Sequence[History], invoiced: Figures) -> dict[str | None, float]:
+    """The kWh that an invoice's history gives for its own month, in a period where its items bill far more.
+
+    The other period must agree, to show that the month is the same. It catches a line that was taken for
+    energy but repeats its kWh, where no meter readings can.
+    """
+    lower_kwh: dict[str | None, float] = {}
+    for history in histories:
+        columns = _columns_by_headings(history.series)
+        for period, other_period in (("peak", "offpeak"), ("offpeak", "peak")):
+            series, other = columns.get(f"{period}_kwh"), columns.get(f"{other_period}_kwh")
+            other_kwh = invoiced.get(f"{other_period}_kwh")
+            if not (series and other and other_kwh and _begins_with(other, other_kwh)):
+                continue
+            kwh = series.values.get(0)
+            if kwh and (invoiced.get(f"{period}_kwh") or 0) > _MOST_ADDED_FACTOR * kwh + 1:
+                lower_kwh[period] = kwh
+    return lower_kwh
 
 
 def days_of_own_month(histories: Sequence[History], reference_month: date | None) -> int | None:

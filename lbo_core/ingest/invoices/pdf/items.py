@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, product_holds
@@ -27,6 +28,14 @@ _LOWEST_NET_SHARE = 0.55
 _HIGHEST_NET_SHARE = 1.02
 _SMALL_AMOUNT_BRL = 2  # a line of no more is not used to find the column of ICMS
 _UNTAXED_PRICE_SHARE = 0.95  # demand priced below this share of the dearest is taken to bear no ICMS
+
+
+class ReadItems(NamedTuple):
+    """An invoice's items, one for each line of its table, and what is amiss in them."""
+
+    items: list[Item]
+    faults: list[Notice]
+    unknown: list[Item]  # those with a quantity and a price, but no known meaning
 
 
 def _column_where(lines: Sequence[Line], fits: Callable[[Line, Number], bool]) -> Word | None:
@@ -159,7 +168,7 @@ def _item_of(
 
 
 def _faults(line: Line, charge: str | None, item: Item, *, has_credits: bool) -> Iterator[Notice]:
-    """Yields a problem if an invoice line has wrong arithmetic, an unknown charge or half of its figures.
+    """Yields a problem if an invoice line has wrong arithmetic, or only half of its figures.
 
     A line with only an amount is no problem here: the kWh and the kW are proved to be complete elsewhere.
     """
@@ -178,8 +187,6 @@ def _faults(line: Line, charge: str | None, item: Item, *, has_credits: bool) ->
             price_brl=abs(price.value),
             amount_brl=abs(item.amount_brl),
         )
-    elif charge is None and item.amount_brl and abs(quantity.value) != 1:
-        yield notice("item_unknown", item=name, amount_brl=item.amount_brl, quantity=item.billed_quantity)
 
 
 def _total_quantity(items: Sequence[Item]) -> float:
@@ -235,11 +242,11 @@ def _with_unused_demand(items: list[Item]) -> list[Item]:
     return [item._replace(charge="unused_demand") if is_unused(item) else item for item in items]
 
 
-def read_items(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Notice]]:
-    """An invoice's items, one for each line of its table, and the problems with any of them."""
+def read_items(bill: Bill, icms_pct: float | None) -> ReadItems:
+    """Reads an invoice's items from the lines of its table."""
     lines = bill.lines
     if not lines:
-        return [], []
+        return ReadItems([], [], [])
     net_column = _net_price_column(lines)
     icms_column = _icms_column(lines, icms_pct)
     heading = heading_phrases(bill.tables[0])
@@ -251,8 +258,11 @@ def read_items(bill: Bill, icms_pct: float | None) -> tuple[list[Item], list[Not
     ]
     has_credits = bool(items_of(items, "offset_credit"))
     faults: list[Notice] = []
+    unknown = []
     for line, meaning, item in zip(lines, meanings, items, strict=True):
         faults += _faults(line, meaning.charge, item, has_credits=has_credits)
+        if meaning.charge is None and item.amount_brl and item.gross_price_brl and item.billed_quantity != 1:
+            unknown.append(item)
     items = _with_other_parts(items)
     items = [_credit_with_part(item, items) if item.charge == "offset_credit" else item for item in items]
-    return _with_unused_demand(items), faults
+    return ReadItems(_with_unused_demand(items), faults, unknown)

@@ -1,6 +1,6 @@
 """Decides a group A invoice's measured and contracted kW, from every place in which it prints them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.pdf import meter, power
@@ -135,6 +135,11 @@ def _demands(
     for period, billed in billed_by_period.items():
         if period not in contract:
             yield _unfound_contract(_CONTRACT_FIELDS[period], pages, sources, billed, given)
+        elif power.contradicts(billed, contract[period]):
+            differs = notice(
+                "contract_not_as_billed", contracted_kw=contract[period], billed_kw=billed.whole_kw
+            )
+            yield Printed(notices=(differs,))
 
     metered, *_ = measurements
     yield Printed({f"{period}_kw": kw for period, kw in (measured or metered).items()})
@@ -169,6 +174,23 @@ def _corrected_and_generation_kw(
     }
 
 
+def _is_contradicted(
+    readings: meter.Readings, demands: Printed, witnessed_kw: Collection[float | None]
+) -> bool:
+    """Whether a row of the meter's demands fails its arithmetic, and nothing else bears its result out.
+
+    Readings may be printed too coarsely to give their result, which stands if it is among `witnessed_kw`.
+    """
+    if not any(row.counted for row in readings.rows):
+        return False
+    for period, rows in readings.failing.items():
+        kw = demands.figures.get("peak_kw" if period == "peak" else "offpeak_kw")
+        is_the_result = all(kw in [number.value for number in row.numbers[2:]] for row in rows)
+        if not (is_the_result and kw in witnessed_kw):
+            return True
+    return False
+
+
 def kilowatts_of(
     pages: Sequence[Page],
     items: Sequence[Item],
@@ -181,11 +203,16 @@ def kilowatts_of(
 ) -> Printed:
     """A group A invoice's figures in kW, with the problems, doubts and assumptions in them."""
     readings = meter.readings_of(sources.registers, "demand")
-    fails = readings.failing and any(row.counted for row in readings.rows)
     measurements = [_metered_kw(readings), *_other_measurements(sources, energy)]
     loss_factors = (energy.added_loss, 1, 1 + (loss_pct or 0) / 100)
+    demands = combined(*_demands(pages, items, sources, measurements, loss_factors, given, blue=blue))
+    witnessed_kw = [
+        *sources.own_month.values(),
+        *(item.billed_quantity for item in items_of(items, "demand")),
+    ]
+    fails = _is_contradicted(readings, demands, witnessed_kw)
     return combined(
         Printed(problems=(notice("readings_do_not_hold"),) if fails else ()),
-        *_demands(pages, items, sources, measurements, loss_factors, given, blue=blue),
+        demands,
         Printed(_corrected_and_generation_kw(sources.registers, items, energy.added_loss)),
     )

@@ -50,7 +50,7 @@ class Readings(NamedTuple):
     """The meter's readings of one quantity, such as energy or demand, in each period of the day."""
 
     by_period: dict[str | None, list[Reading]]
-    failing: set[str | None]  # the periods of rows in the same table whose arithmetic fails
+    failing: dict[str | None, list[Register]]  # the rows in the same table whose arithmetic fails
 
     @property
     def rows(self) -> list[Reading]:
@@ -153,10 +153,10 @@ def _reading_of(register: Register) -> Reading | None:
 
 def _readings_in_table(rows: Sequence[tuple[Register, Reading | None]]) -> Readings:
     """Groups the rows of one of an invoice's meter tables by period. A replaced meter gives two in each."""
-    readings = Readings(by_period={}, failing=set())
+    readings = Readings(by_period={}, failing={})
     for register, reading in rows:
         if reading is None:
-            readings.failing.add(register.period)
+            readings.failing.setdefault(register.period, []).append(register)
         elif reading not in readings.by_period.setdefault(register.period, []):
             readings.by_period[register.period].append(reading)
     return readings
@@ -176,12 +176,12 @@ def readings_of(registers: Sequence[Register], measures: str) -> Readings:
             _readings_in_table([(register, reading) for register, reading in rows if register in in_table])
         )
         rows = [(register, reading) for register, reading in rows if register not in in_table]
-    readings, *later_tables = tables or [Readings(by_period={}, failing=set())]
+    readings, *later_tables = tables or [Readings(by_period={}, failing={})]
     for table in later_tables:
         if None not in readings.by_period:  # a reading of the whole day leaves no period out
-            for period in table.by_period.keys() - table.failing - readings.by_period.keys() - {None}:
+            for period in table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}:
                 readings.by_period[period] = table.by_period[period]
-                readings.failing.discard(period)
+                readings.failing.pop(period, None)
     return readings
 
 

@@ -26,12 +26,12 @@ class _Claim(NamedTuple):
     span: Span
     pair: DatePair
     facts: frozenset[str]
-    count: int | None  # of days, as printed
+    printed_days: int | None  # the count that goes with them, wherever it is
 
     @property
     def miscount(self) -> int:
         """By how many days the printed count differs from the dates."""
-        return 0 if self.count is None else abs(self.count - _days_in(self.span))
+        return 0 if self.printed_days is None else abs(self.printed_days - _days_in(self.span))
 
     @property
     def is_sound(self) -> bool:
@@ -68,7 +68,7 @@ def _span_of(pair: DatePair, count: int | None, *, group_a: bool) -> Span:
     as_days = Span(pair.earlier, pair.later)
     is_calendar_month = pair.earlier.day == 1 and _is_whole_month(as_days)
     are_days_billed = count == _days_in(as_days) and (pair.form == "range" or is_calendar_month)
-    if pair.form == "range" and pair.count is None and is_calendar_month:
+    if pair.form == "range" and pair.printed_days is None and is_calendar_month:
         are_days_billed = True
     return as_days if are_days_billed else billed_days(pair.earlier, pair.later, group_a=group_a)
 
@@ -90,11 +90,13 @@ def _claim(pair: DatePair, counts: Sequence[int | None], *, is_named: bool, grou
 def _claims_on(page: Page, dating: Dating, history_days: int | None, *, group_a: bool) -> Iterator[_Claim]:
     """Reads each of a page's pairs of dates as the period, whether or not anything says that it is."""
     pairs = list(date_pairs.adjacent_pairs(page, dating.near))
-    if any(pair.form == "columns" and pair.count == (pair.later - pair.earlier).days for pair in pairs):
+    if any(
+        pair.form == "columns" and pair.printed_days == (pair.later - pair.earlier).days for pair in pairs
+    ):
         # The labels take longer to find, and would only say the same.
-        yield from (_claim(pair, [pair.count], is_named=False, group_a=group_a) for pair in pairs)
+        yield from (_claim(pair, [pair.printed_days], is_named=False, group_a=group_a) for pair in pairs)
         return
-    counts_after = {(pair.earlier, pair.later): pair.count for pair in pairs if pair.count}
+    counts_after = {(pair.earlier, pair.later): pair.printed_days for pair in pairs if pair.printed_days}
     labelled = date_pairs.labelled_pair(page, dating.near)
     pairs += [labelled] if labelled else date_pairs.stacked_pairs(page, dating.near)
     page_count = date_pairs.labelled_count(page) if pairs else None
@@ -116,9 +118,13 @@ def _is_of_the_period(claim: _Claim) -> bool:
     is_usual = _days_in(claim.span) in _USUAL_DAYS
     if "labelled" in facts or ("named" in facts and (is_usual or "counted" in facts)):
         return True
-    if claim.pair.count != claim.count:  # it is printed elsewhere, and may fit these dates by chance
+    if (
+        claim.pair.printed_days != claim.printed_days
+    ):  # it is printed elsewhere, and may fit these dates by chance
         return is_usual and {"counted", "whole_month"} <= facts
-    return {"counted", "columns"} <= facts or (is_usual and claim.count is not None and claim.miscount <= 1)
+    return {"counted", "columns"} <= facts or (
+        is_usual and claim.printed_days is not None and claim.miscount <= 1
+    )
 
 
 def _without_next_readings(claims: Sequence[_Claim]) -> list[_Claim]:
@@ -161,9 +167,9 @@ def _doubts(claims: Sequence[_Claim], pages: Sequence[Page]) -> tuple[Doubt, ...
         span, pair = claim.span, claim.pair
         starts.append(Option(span.start, pair.page.place_of(pair.earlier_word)))
         ends.append(Option(span.end, pair.page.place_of(pair.later_word)))
-        if claim.count and not claim.is_sound:
-            starts.append(Option(span.end - (claim.count - 1) * _DAY, None))
-            ends.append(Option(span.start + (claim.count - 1) * _DAY, None))
+        if claim.printed_days and not claim.is_sound:
+            starts.append(Option(span.end - (claim.printed_days - 1) * _DAY, None))
+            ends.append(Option(span.start + (claim.printed_days - 1) * _DAY, None))
     return (
         Doubt("start", unique(starts), label_place(pages, "previous_reading")),
         Doubt("end", unique(ends), label_place(pages, "current_reading")),
@@ -185,7 +191,7 @@ def _unsettled(
         else:
             doubts.append(doubt)
     answered = figures | {doubt.field: given[doubt.field] for doubt in doubts if doubt.field in given}
-    counts = [claim.count for claim in claims if claim.count] or [
+    counts = [claim.printed_days for claim in claims if claim.printed_days] or [
         *filter(None, map(date_pairs.labelled_count, pages))
     ]
     if len(answered) < 2:
@@ -218,7 +224,7 @@ def period_of(
     untimely = list(filter(_is_of_the_period, every_claim))  # taken only so that the refusal can name them
     if not (winner := _winner(claims or untimely, pages[0])):
         return _unsettled(claims, timely, pages, given or {})
-    notices = [notice("days_outvoted", printed=winner.count)] if winner.miscount else []
+    notices = [notice("days_outvoted", printed=winner.printed_days)] if winner.miscount else []
     if winner.facts - {"named"} == {"range"}:
         notices.append(notice("range_as_readings"))
     if any(not claim.is_sound and claim.span != winner.span for claim in claims):

@@ -163,6 +163,11 @@ def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -
     return measured
 
 
+def contradicts(billed: Billed, contract_kw: float) -> bool:
+    """Whether the used and the unused kW that an invoice bills fail to make up its contract."""
+    return bool(billed.unused_kw) and abs(billed.whole_kw - contract_kw) >= _WHOLE_ROUNDING_KW
+
+
 def _could_be_contract(kw: float, billed: Billed) -> bool:
     """Whether a contract of so many kW would give the demand that is billed, with no overrun."""
     is_within_tolerance = kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw

@@ -62,8 +62,8 @@ def _kwh_to_settle(
 ) -> Iterator[Printed]:
     """Yields each of an invoice's kWh that is disputed, or that it must have and that was not found.
 
-    Group A needs both periods, unless it is on the old tariff of one price and one demand. A period that the
-    items leave out used nothing, if they bill the other and neither credits nor the history say otherwise.
+    Group A needs both periods, unless it is on the old tariff of one price and one demand. A peak that the
+    items leave out used nothing, unless credits or the history say otherwise.
     """
     for period, metered_kwh in energy.disputed.items():
         yield disputed(_kwh_field(period), energy.kwh.get(period, 0), metered_kwh, given)
@@ -73,11 +73,11 @@ def _kwh_to_settle(
         return
     if None in energy.kwh and terms.modality is None and items_of(items, "demand"):
         return
-    for period, other_period in (("peak", "offpeak"), ("offpeak", "peak")):
+    for period in ("peak", "offpeak"):
         if period in energy.kwh or period in energy.disputed:
             continue
         field = _kwh_field(period)
-        is_left_out = other_period in energy.kwh and not items_of(items, "energy", period=period)
+        is_left_out = "offpeak" in energy.kwh and not items_of(items, "energy", period=period)
         if is_left_out and not (own_month.get(field) or hides_credits(pages, items)):
             yield Printed({field: 0.0})
         else:
@@ -111,6 +111,11 @@ def quantities_of(
     figures = _energy_figures(energy) | {"transformer_loss_pct": loss_pct}
     own_month = history.own_month(histories, _as_histories_print(figures, energy, items)) if group_a else {}
     parts = [Printed(figures, problems=energy.problems)]
+    if group_a and not (energy.is_metered or hides_credits(pages, items) or items_of(items, "offset_credit")):
+        overbilled = history.overbilled(histories, _as_histories_print(figures, energy, items))
+        if "offpeak" in overbilled:
+            overbilled["offpeak"] += energy.reserved_kwh
+        energy = energy._replace(disputed=overbilled | energy.disputed)
     parts += _kwh_to_settle(pages, items, energy, own_month, given, terms)
 
     if group_a:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices import access_key
-from lbo_core.ingest.invoices.pdf import identity
+from lbo_core.ingest.invoices.pdf import identity, unknown_items
 from lbo_core.ingest.invoices.pdf.dates import Dating, dating_of
 from lbo_core.ingest.invoices.pdf.doubts import with_questions
 from lbo_core.ingest.invoices.pdf.history import days_of_own_month
@@ -21,7 +21,6 @@ from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bills_of
 from lbo_core.ingest.invoices.pdf.units import unit_of
-from lbo_core.ingest.invoices.pdf.unknown_items import judged_faults
 from lbo_core.ingest.invoices.printed import Document, Printed, combined, without_blanks
 from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.wording import label
@@ -68,7 +67,7 @@ def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
     front_first = [front, *(page for page in pages if page is not front)]
 
     rates_pct = rates_of(pages, bill.lines)
-    items, item_faults = read_items(bill, rates_pct["icms_pct"])
+    items, item_faults, unknown = read_items(bill, rates_pct["icms_pct"])
     items, net_price_faults = with_proved_net_prices(items, rates_pct, pages)
 
     terms = terms_of(front, heading_rows, items)
@@ -85,7 +84,7 @@ def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
         given=given,
     )
     quantities = quantities_of(pages, bill, items, terms, histories, dating.month, given)
-    judged = judged_faults(item_faults, items, pages, quantities_are_confirmed=quantities.are_confirmed)
+    judged = unknown_items.judged(unknown, items, pages, quantities_are_confirmed=quantities.are_confirmed)
 
     figures = {
         "distributor": access_key.distributor_of(part.key) if part.key else identity.distributor_on(pages),
@@ -95,7 +94,7 @@ def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
         **terms._asdict(),
         **rates_pct,
     }
-    faults = (*_faults(part, bill, dating, period.figures), *(() if judged.problems else net_price_faults))
+    faults = (*_faults(part, bill, dating, period.figures), *(item_faults or net_price_faults))
     printed = combined(
         Printed(figures, problems=faults, notices=bill.notices),
         unit_of(front_first, heading_rows, given.get("consumer_unit")),

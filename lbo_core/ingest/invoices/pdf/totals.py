@@ -147,8 +147,8 @@ def _on_bar_code(bill: Bill, pages: Sequence[Page]) -> Bill:
 
     The amount that was found first is then something else, such as an old debt in a reminder.
     """
-    printed_brl = (value_of(amount) for page in pages for _, amount in _payables(page))
-    in_codes_brl = (amount_brl for page in pages for amount_brl in bar_code.amounts_on(page))
+    printed_brl = {value_of(amount) for page in pages for _, amount in _payables(page)}
+    in_codes_brl = {amount_brl for page in pages for amount_brl in bar_code.amounts_on(page)}
     if bill.total_brl not in in_codes_brl or bill.total_brl not in printed_brl:
         return bill
     return Bill(bill.tables, bill.total_brl, (notice("payable_outvoted", payable_brl=bill.payable_brl),))
@@ -170,6 +170,12 @@ def _mended(bill: Bill, elsewhere: Sequence[Line]) -> Bill | None:
     return Bill([table], total_brl, (notice("item_settled_by_total", amount_brl=abs(changed.amount.value)),))
 
 
+def _is_other_column(bill: Bill, earlier: Sequence[Bill]) -> bool:
+    """Whether a bill takes its amounts from another column of rows that an earlier one has read."""
+    amounts = {line.row: line.amount.word for other in earlier for line in other.lines}
+    return any(amounts.get(line.row, line.amount.word) != line.amount.word for line in bill.lines)
+
+
 def bills_of(pages: Sequence[Page], given_brl: float | None = None) -> Iterator[Bill]:
     """Yields each of an invoice's tables of items that adds up to its amount to pay, the likeliest first.
 
@@ -177,16 +183,18 @@ def bills_of(pages: Sequence[Page], given_brl: float | None = None) -> Iterator[
     If none adds up as it stands, the best of the others comes last, so that the refusal can say what is
     wrong with it.
     """
-    rejected = []
-    accepted_rows = []
+    rejected: list[Bill] = []
+    accepted: list[Bill] = []
     for tables in islice(_candidates(pages), _MOST_CANDIDATES):
         bill = Bill(tables, _payable_brl([tables[0].page, *pages[:2]], given_brl))
+        if not bill.payable_brl and _is_other_column(bill, [*accepted, *rejected]):
+            continue  # the base of a tax adds up too, and only an amount to pay tells it from the amounts
         if bill.adds_up and not bill.is_what_is_paid:
             bill = _on_bar_code(bill, pages)
         if not (bill.adds_up and bill.is_what_is_paid):
             rejected.append(bill)
-        elif (rows := [(line.row, line.quantity, line.price) for line in bill.lines]) not in accepted_rows:
-            accepted_rows.append(rows)
+        elif all(bill.lines != other.lines for other in accepted):
+            accepted.append(bill)
             yield bill
     elsewhere = (
         list(lines_elsewhere(pages, {line.row for bill in rejected for line in bill.lines}))
@@ -194,6 +202,6 @@ def bills_of(pages: Sequence[Page], given_brl: float | None = None) -> Iterator[
         else []
     )
     yield from filter(None, (_mended(bill, elsewhere) for bill in rejected[:_MOST_MENDED]))
-    if not accepted_rows:
+    if not accepted:
         nothing = Bill([], _payable_brl(pages[:2], given_brl))
         yield max(rejected, key=lambda bill: bill.adds_up, default=nothing)

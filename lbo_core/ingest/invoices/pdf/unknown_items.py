@@ -6,7 +6,7 @@ from lbo_core.ingest.invoices.pdf.energy import hides_credits
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.model.bills import Item, items_of, quantity_of
-from lbo_core.model.notice import Notice, notice
+from lbo_core.model.notice import notice
 
 _LARGEST_SHARE = 0.1  # of an invoice's charges, that lines with quantities of their own may make up
 
@@ -21,27 +21,28 @@ def _surcharged_kwh(items: Sequence[Item]) -> set[float | None]:
     return {quantity_of(items, "energy", period=period) for period in ("any", "peak", "offpeak")} - {None}
 
 
-def judged_faults(
-    faults: Sequence[Notice], items: Sequence[Item], pages: Sequence[Page], *, quantities_are_confirmed: bool
+def judged(
+    unknown: Sequence[Item], items: Sequence[Item], pages: Sequence[Page], *, quantities_are_confirmed: bool
 ) -> Printed:
-    """The problems with an invoice's items, less the harmless lines of unknown meaning, which get notices.
+    """A notice for each of an invoice's lines of unknown meaning that is harmless, and else a problem.
 
     A line is harmless if it only repeats kWh that are billed already. So are a few small ones, once the meter
     or the history shows that no kWh and no kW are missing. A deduction that may be for net metering is not.
     """
-    unknown = [fault for fault in faults if fault.code == "item_unknown"]
-    if not unknown or (
-        hides_credits(pages, items) and any(fault.values["amount_brl"] < 0 for fault in unknown)
-    ):
-        return Printed(problems=tuple(faults))
+    if not unknown:
+        return Printed()
     surcharged_kwh = _surcharged_kwh(items)
-    harmless = [fault for fault in unknown if fault.values["quantity"] in surcharged_kwh]
-    others_brl = sum(abs(fault.values["amount_brl"]) for fault in unknown if fault not in harmless)
-    if quantities_are_confirmed and others_brl <= _LARGEST_SHARE * sum(
-        max(item.amount_brl, 0) for item in items
+    harmful = [item for item in unknown if item.billed_quantity not in surcharged_kwh]
+    charged_brl = sum(max(item.amount_brl, 0) for item in items)
+    if (
+        quantities_are_confirmed
+        and sum(abs(item.amount_brl) for item in harmful) <= _LARGEST_SHARE * charged_brl
     ):
-        harmless = unknown
+        harmful = []
+    if hides_credits(pages, items):
+        harmful = [item for item in unknown if item in harmful or item.amount_brl < 0]
+    harmless = [item for item in unknown if item not in harmful]
     return Printed(
-        problems=tuple(fault for fault in faults if fault not in harmless),
-        notices=tuple(notice("item_taken_as_other", item=fault.values["item"]) for fault in harmless),
+        problems=tuple(notice("item_unknown", item=item.description or "") for item in harmful),
+        notices=tuple(notice("item_taken_as_other", item=item.description or "") for item in harmless),
     )
