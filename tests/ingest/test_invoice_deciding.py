@@ -338,3 +338,8 @@ def test_a_demand_whose_readings_are_too_coarse_stands_if_it_is_measured_elsewhe
     assert codes(read(bill, changed([front, back], {"^148,00 kW$": "149,00 kW"})).problems) == [
         "readings_do_not_hold"
     ]
+
+
+def test_a_demand_that_just_meets_a_contract_with_no_heading_is_read():
+    bill = Invoice("pictured", modality="blue", offpeak_kw=200)
+    assert_is_read(read(bill), bill)

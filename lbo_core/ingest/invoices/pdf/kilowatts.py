@@ -61,8 +61,8 @@ def _unfound_contract(
 
 
 def _is_all_taxed(items: Sequence[Item]) -> bool:
-    """Whether all of an invoice's demand bears ICMS, which is due only on the kW that were used."""
-    return not items_of(items, "unused_demand") and all(
+    """Whether the demand that an invoice bills as used all bears ICMS, which is not due on unused kW."""
+    return all(
         item.icms_brl or 0 < (item.net_price_brl or 0) < _UNTAXED_NET_SHARE * (item.gross_price_brl or 0)
         for item in items_of(items, "demand")
     )

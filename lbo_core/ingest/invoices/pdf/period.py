@@ -216,9 +216,13 @@ def period_of(
     The first of the pages is the one with its items. `history_days` is the count of days that its table of
     past months gives for its own month, which stands in where no other count is printed.
     """
-    every_claim = [
-        claim for page in pages for claim in _claims_on(page, dating, history_days, group_a=group_a)
-    ]
+    every_claim: list[_Claim] = []
+    for page in pages:
+        every_claim += _claims_on(page, dating, history_days, group_a=group_a)
+        if any(
+            {"counted", "columns"} <= claim.facts and dating.allows(claim.span.end) for claim in every_claim
+        ):
+            break  # a later page could at best repeat it
     timely = [claim for claim in every_claim if dating.allows(claim.span.end)]
     claims = _without_next_readings(list(filter(_is_of_the_period, timely)))
     untimely = list(filter(_is_of_the_period, every_claim))  # taken only so that the refusal can name them

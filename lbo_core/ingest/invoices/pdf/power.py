@@ -174,11 +174,15 @@ def _could_be_contract(kw: float, billed: Billed) -> bool:
     return is_within_tolerance or (billed.has_lump_unused and kw > billed.demand_kw)
 
 
+def _is_round(kw: float) -> bool:
+    """Whether a number of kW is as round as most contracts are."""
+    return kw >= _LEAST_CONTRACT_KW and kw % 5 == 0
+
+
 def is_like_a_contract(kw: float, billed: Billed) -> bool:
     """Whether a number with no label may be a contract: it fits what is billed, or is round and near it."""
     is_near = billed.whole_kw / _FURTHEST_CONTRACT <= kw <= billed.whole_kw * _FURTHEST_CONTRACT
-    is_round = kw >= _LEAST_CONTRACT_KW and kw % 5 == 0
-    return is_near and kw != billed.whole_kw and (is_round or _could_be_contract(kw, billed))
+    return is_near and kw != billed.whole_kw and (_is_round(kw) or _could_be_contract(kw, billed))
 
 
 def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
@@ -208,19 +212,18 @@ def _unlabelled_contract_kw(
 
     It is the first that fits the billed items. The heading that calls it the contract may be a picture.
     """
-    unsaid_kw = [kw for kind, _, kw in named if kind == "unsaid" and kw and kw % 1 == 0 and kw != measured_kw]
+    unsaid_kw = list(dict.fromkeys(kw for kind, _, kw in named if kind == "unsaid" and kw and kw % 1 == 0))
+    is_met_exactly = unsaid_kw == [measured_kw] and all(map(_is_round, unsaid_kw))
+    if not is_met_exactly:
+        unsaid_kw = [kw for kw in unsaid_kw if kw != measured_kw]
     for kw in unsaid_kw:
         if kw == implied_kw or (implied_kw is None and _could_be_contract(kw, billed)):
             return kw
+    if implied_kw is not None or measured_kw is None or len(unsaid_kw) != 1:
+        return None
     # In a test period, and at a rural or seasonal unit, the measured kW are billed whatever the contract.
-    bills_measured = (
-        implied_kw is None and measured_kw is not None and _is_same_kw(measured_kw, billed.whole_kw)
-    )
-    return (
-        unsaid_kw[0]
-        if bills_measured and len(set(unsaid_kw)) == 1 and unsaid_kw[0] > billed.whole_kw
-        else None
-    )
+    [only_kw] = unsaid_kw
+    return only_kw if only_kw > billed.whole_kw and _is_same_kw(measured_kw, billed.whole_kw) else None
 
 
 def contract_of(
