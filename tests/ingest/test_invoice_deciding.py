@@ -343,3 +343,14 @@ def test_a_demand_whose_readings_are_too_coarse_stands_if_it_is_measured_elsewhe
 def test_a_demand_that_just_meets_a_contract_with_no_heading_is_read():
     bill = Invoice("pictured", modality="blue", offpeak_kw=200)
     assert_is_read(read(bill), bill)
+
+
+def test_a_later_meter_table_does_not_complete_the_first_without_its_row_that_fails():
+    bill = Invoice(history=(), offpeak_kw=200, peak_kw=12)
+    front, _ = bill.pages()
+    last_row = [text for text in front if text.y == 516]
+    [reserved] = changed([last_row], {"^Fora Ponta$": "Reservado", "^400$": "300", "^200,00": "150,00"})
+    [failing] = changed([last_row], {"^200,00": "207,00"})
+    back = failing + [text._replace(y=524) for text in reserved]
+    printed = read(bill, [[text for text in front if text not in last_row], back])
+    assert codes(printed.problems) == ["readings_do_not_hold", "invoice_unread"]

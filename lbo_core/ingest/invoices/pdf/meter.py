@@ -178,10 +178,14 @@ def readings_of(registers: Sequence[Register], measures: str) -> Readings:
         rows = [(register, reading) for register, reading in rows if register not in in_table]
     readings, *later_tables = tables or [Readings(by_period={}, failing={})]
     for table in later_tables:
-        if None not in readings.by_period:  # a reading of the whole day leaves no period out
-            for period in table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}:
-                readings.by_period[period] = table.by_period[period]
-                readings.failing.pop(period, None)
+        lacking = table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}
+        if None in readings.by_period or not lacking:  # a reading of the whole day leaves no period out
+            continue
+        for period in lacking:
+            readings.by_period[period] = table.by_period[period]
+            readings.failing.pop(period, None)
+        for period in table.failing.keys() - readings.by_period.keys():
+            readings.failing.setdefault(period, table.failing[period])
     return readings
 
 
