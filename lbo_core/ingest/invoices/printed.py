@@ -44,6 +44,7 @@ class Doubt(NamedTuple):
 
     field: str  # a column of `kinds.INVOICES`
     options: tuple[Option, ...] = ()
+    place: Place | None = None  # of its label, where that was found
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,20 @@ class Document:
     problems: tuple[Notice, ...] = ()  # of the whole file: a scan, a lock, damage, a limit
     is_invoice: bool = True  # False for a text that is plainly something else, such as a letter
     is_payment_note: bool = False  # it only records a public body's payment, and bills no supply
+
+
+def combined(*parts: Printed) -> Printed:
+    """Joins the figures, problems, notices and doubts of several parts of one invoice.
+
+    Later figures win, and each kind of notice is kept once.
+    """
+    notices = {assumed.code: assumed for part in parts for assumed in part.notices}
+    return Printed(
+        figures={name: value for part in parts for name, value in part.figures.items() if value is not None},
+        problems=tuple(problem for part in parts for problem in part.problems),
+        notices=tuple(notices.values()),
+        doubts=tuple(doubt for part in parts for doubt in part.doubts),
+    )
 
 
 def without_blanks(figures: Mapping[str, Any]) -> dict[str, Any]:

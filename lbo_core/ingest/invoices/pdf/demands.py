@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers, parse_number
+from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers, parse_number, value_of
 from lbo_core.ingest.invoices.pdf.page import Hit, Page, Word
 from lbo_core.ingest.invoices.wording import label, value_in
 
 _HEADED_HEIGHTS = 12  # how far under the heading of contracts its rows may be
 _BARE_PERIOD = re.compile(r"(?:fora|f\.|ponta|unic[ao]|hf?p)\b")  # all the name that such a row may have
+_ONLY_A_PERIOD = re.compile(r"(?:fora (?:de )?|f\. ?)?ponta:?|unic[ao]:?|hf?p:?")
 _LONGEST_CELL = 60  # a longer one is a sentence
 _MOST_NAME_WORDS = 8
 _MOST_DECIMALS = 4  # a number with more is not taken for a contract
@@ -63,14 +64,14 @@ def _kind(name: str, number: Number, *, under_contracts: bool) -> str | None:
         return None
     if label("contracted").search(name) or under_contracts:
         return "contracted"
-    return "unsaid" if label("demand").search(name) else None
+    return "unsaid" if label("demand").search(name) or _ONLY_A_PERIOD.fullmatch(name) else None
 
 
-def _named_on(page: Page, amounts: set[Word]) -> Iterator[NamedDemand]:
+def _named_on(page: Page, amounts: set[Word], *, with_bare: bool) -> Iterator[NamedDemand]:
     """The demands that one page prints as a name and one number."""
     headings = list(page.find(label("contracts")))
     hits = list(page.find(label("demand")))
-    if headings:
+    if headings or with_bare:
         hits += (hit for hit in page.find(_BARE_PERIOD) if hit.cell.plain.startswith(hit.match[0]))
     for hit in hits:
         if not (pair := _name_and_number(hit)):
@@ -86,6 +87,24 @@ def _named_on(page: Page, amounts: set[Word]) -> Iterator[NamedDemand]:
 def named_demands(pages: Sequence[Page], amounts: set[Word]) -> list[NamedDemand]:
     """Every demand that an invoice prints as a name and one number.
 
-    `amounts` are the words that are its items' amounts, and so are no demand.
+    `amounts` are the words that are its items' amounts, and so are no demand. Where none may be the
+    contract, the heading of the contracts may be a picture, so a period's name alone counts as a name.
     """
-    return [demand for page in pages for demand in _named_on(page, amounts)]
+    named = [demand for page in pages for demand in _named_on(page, amounts, with_bare=False)]
+    if any(demand.kind != "measured" for demand in named):
+        return named
+    return [demand for page in pages for demand in _named_on(page, amounts, with_bare=True)]
+
+
+def lone_numbers(pages: Sequence[Page]) -> Iterator[float]:
+    """Every number that an invoice prints in a cell of its own, with no other number on either side."""
+    for row in (row for page in pages for row in page.rows):
+        texts = [cell.plain.removesuffix(" kw") for cell in row.cells]
+        values = [
+            None,
+            *(None if text.startswith("0") else value_of(text) for text in texts),
+            None,
+        ]  # no codes
+        for before, value, after in zip(values, values[1:], values[2:], strict=False):
+            if value is not None and before is None and after is None:
+                yield value

@@ -1,7 +1,7 @@
 """Reads the meter's table on an invoice: rows where (current − previous reading) × constant = quantity."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ TRANSFORMER_FACTORS = (1.025, 1.01)  # for the transformer's loss: below 69 kV, 
 
 _THREE_NUMBERS = re.compile(r"[ \t]\d[\d.,]*[ \t]\d[\d.,]*[ \t]\d.*")  # and the rest of their row
 _FEWEST_NUMBERS = 3  # two readings, and a constant or a result
-_MOST_NUMBERS = 7  # a longer row runs on into the history
+_MOST_NUMBERS = 8  # a longer row runs on into the history
 _MOST_NAME_WORDS = 12
 _TALLEST_TABLE = 25  # in heights of its letters
 _MOST_READING_DIGITS = 6  # a longer whole number at the start of a row is the meter's own
@@ -33,7 +33,7 @@ class Register(NamedTuple):
     def shares_table_with(self, other: "Register") -> bool:
         """Whether two rows of meter readings are in one table: on one page, near each other and aligned."""
         third, others_third = self.numbers[2].word, other.numbers[2].word
-        is_aligned = any(number.word.overlap(others_third) > 0 for number in self.numbers)
+        is_aligned = self is other or any(number.word.overlap(others_third) > 0 for number in self.numbers)
         is_near = abs(third.y - others_third.y) < _TALLEST_TABLE * third.height
         return self.page == other.page and is_aligned and is_near
 
@@ -50,17 +50,21 @@ class Readings(NamedTuple):
     """The meter's readings of one quantity, such as energy or demand, in each period of the day."""
 
     by_period: dict[str | None, list[Reading]]
-    failing: set[str | None]  # the periods of rows in the same table whose arithmetic fails
+    failing: dict[str | None, list[Register]]  # the rows in the same table whose arithmetic fails
+
+    @property
+    def rows(self) -> list[Reading]:
+        return [row for rows in self.by_period.values() for row in rows]
 
 
-def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
+def _names_and_numbers(row: Sequence[Word]) -> Iterator[tuple[list[str], list[Number]]]:
     """Splits a row of an invoice's meter table into labels, each with the numbers that follow it.
 
     A dash, the meter's own code or a reading's date may come among the numbers, and is passed over.
     """
     name: list[str] = []
     numbers: list[Number] = []
-    for word in row.words:
+    for word in row:
         if number := parse_number(word.plain):
             numbers.append(Number(*number, word))
         elif word.plain != "-" and not word.plain[-1].isdigit():
@@ -71,7 +75,7 @@ def _names_and_numbers(row: Row) -> Iterator[tuple[list[str], list[Number]]]:
     yield name, numbers
 
 
-def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
+def _registers_in(row: Sequence[Word], page_number: int) -> Iterator[Register]:
     """Finds the meter's registers in one row of a PDF invoice.
 
     A register is the name of something that a meter counts, such as peak kWh, with three numbers or more.
@@ -82,13 +86,21 @@ def _registers_in(row: Row, page_number: int) -> Iterator[Register]:
             yield Register(measures, value_in("period", name), numbers, page_number)
 
 
-def registers_of(pages: Sequence[Page], item_rows: Collection[Row]) -> list[Register]:
-    """Finds every row of a PDF invoice that may hold meter readings, leaving out the rows of its items."""
+def registers_of(pages: Sequence[Page], items_left: Mapping[Row, float]) -> list[Register]:
+    """Finds every row of a PDF invoice that may hold meter readings, leaving out its items.
+
+    `items_left` gives the x at which the item begins in each row that has one. The meter's table may share
+    those rows, on the left.
+    """
     registers: list[Register] = []
     for page in pages:
         for hit in page.find(_THREE_NUMBERS):
-            if hit.row not in item_rows and label("register").search(hit.row.plain):
-                registers += _registers_in(hit.row, page.number)
+            if label("register").search(hit.row.plain):
+                left = items_left.get(hit.row)
+                words = (
+                    hit.row.words if left is None else [word for word in hit.row.words if word.right <= left]
+                )
+                registers += _registers_in(words, page.number)
     return registers
 
 
@@ -139,22 +151,41 @@ def _reading_of(register: Register) -> Reading | None:
     return _reading_in(numbers, is_energy=register.measures == "energy")
 
 
+def _readings_in_table(rows: Sequence[tuple[Register, Reading | None]]) -> Readings:
+    """Groups the rows of one of an invoice's meter tables by period. A replaced meter gives two in each."""
+    readings = Readings(by_period={}, failing={})
+    for register, reading in rows:
+        if reading is None:
+            readings.failing.setdefault(register.period, []).append(register)
+        elif reading not in readings.by_period.setdefault(register.period, []):
+            readings.by_period[register.period].append(reading)
+    return readings
+
+
 def readings_of(registers: Sequence[Register], measures: str) -> Readings:
     """Collects an invoice's meter readings of one quantity, such as energy or demand, by period of the day.
 
-    They come from the first table that has a row for it whose arithmetic holds. A meter that was replaced
-    gives two readings in a period.
+    They come from the first table that has a row for it whose arithmetic holds. That table may be cut short
+    for want of room, so later ones give the periods that it lacks.
     """
     rows = [(register, _reading_of(register)) for register in registers if register.measures == measures]
-    first_holding = next((register for register, reading in rows if reading), None)
-    readings = Readings(by_period={}, failing=set())
-    for register, reading in rows:
-        if not (first_holding and register.shares_table_with(first_holding)):
+    tables = []
+    while first_holding := next((register for register, reading in rows if reading), None):
+        in_table = [register for register, _ in rows if register.shares_table_with(first_holding)]
+        tables.append(
+            _readings_in_table([(register, reading) for register, reading in rows if register in in_table])
+        )
+        rows = [(register, reading) for register, reading in rows if register not in in_table]
+    readings, *later_tables = tables or [Readings(by_period={}, failing={})]
+    for table in later_tables:
+        lacking = table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}
+        if None in readings.by_period or not lacking:  # a reading of the whole day leaves no period out
             continue
-        if reading is None:
-            readings.failing.add(register.period)
-        elif reading not in readings.by_period.setdefault(register.period, []):
-            readings.by_period[register.period].append(reading)
+        for period in lacking:
+            readings.by_period[period] = table.by_period[period]
+            readings.failing.pop(period, None)
+        for period in table.failing.keys() - readings.by_period.keys():
+            readings.failing.setdefault(period, table.failing[period])
     return readings
 
 

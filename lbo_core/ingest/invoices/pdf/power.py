@@ -1,16 +1,18 @@
 """Finds an invoice's measured and contracted kW, from whichever source agrees with the demand it bills."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lbo_core.ingest.invoices.pdf.demands import NamedDemand
-from lbo_core.model.bills import Item, quantity_of
+from lbo_core.model.bills import Item, items_of, quantity_of
 
 ByPeriod = dict[str | None, float]  # kW
 
 # How far apart two printings of the same kW may be.
 _WHOLE_ROUNDING_KW = 1  # where either is in whole kW
 _DECIMAL_ROUNDING_KW = 0.02
+_LEAST_CONTRACT_KW = 30
+_FURTHEST_CONTRACT = 4  # times more or less than the kW that are billed
 _TOLERATED_FACTOR = 1.05  # up to 5% over the contract is billed with no overrun
 
 
@@ -20,6 +22,7 @@ class Billed(NamedTuple):
     demand_kw: float
     unused_kw: float
     overrun_kw: float
+    has_lump_unused: bool = False  # whether the invoice bills unused demand as an amount, with no kW
 
     @property
     def whole_kw(self) -> float:
@@ -33,11 +36,15 @@ def billed_demands(items: Sequence[Item], *, blue: bool) -> dict[str, Billed]:
     Green's one demand goes under `offpeak`, as its contract does.
     """
     item_periods = {"peak": "peak", "offpeak": "offpeak"} if blue else {"offpeak": "any"}
+    has_lump_unused = any(
+        item.amount_brl and not item.billed_quantity for item in items_of(items, "unused_demand")
+    )
     by_period = {
         period: Billed(
             demand_kw=quantity_of(items, "demand", period=item_period) or 0,
             unused_kw=quantity_of(items, "unused_demand", period=item_period) or 0,
             overrun_kw=quantity_of(items, "overrun", period=item_period) or 0,
+            has_lump_unused=has_lump_unused,
         )
         for period, item_period in item_periods.items()
     }
@@ -81,7 +88,7 @@ def _could_be_billed_as(measured_kw: float, billed: Billed) -> bool:
     """
     if _is_same_kw(measured_kw, billed.demand_kw):
         return True
-    if billed.unused_kw or billed.overrun_kw:
+    if billed.unused_kw or billed.overrun_kw or billed.has_lump_unused:
         return _is_same_kw(measured_kw, billed.demand_kw + billed.overrun_kw)
     return measured_kw <= billed.demand_kw  # the contract was billed
 
@@ -109,19 +116,73 @@ def as_billed(
     return {}
 
 
+def disputed(
+    metered: ByPeriod, billed_by_period: Mapping[str, Billed], loss_factors: Sequence[float]
+) -> Iterator[tuple[str | None, float, Billed]]:
+    """Yields each period whose metered kW an invoice's items contradict, with those kW and what is billed.
+
+    It is for a meter that no loss factor fits as a whole, so it yields at least one.
+    """
+    if "peak" not in billed_by_period:
+        period = max(metered, key=metered.__getitem__)
+        yield period, metered[period], billed_by_period["offpeak"]
+        return
+    periods = [period for period in billed_by_period if period in metered]
+    unfit = [
+        period
+        for period in periods
+        if not as_billed({period: metered[period]}, billed_by_period, loss_factors)
+    ]
+    for period in unfit or periods:
+        yield period, metered[period], billed_by_period[period]
+
+
+def is_what_is_billed(measured: ByPeriod, billed_by_period: Mapping[str, Billed]) -> bool:
+    """Whether some measured kW are the very ones that an invoice bills, and not merely within them."""
+    pairs = _paired(measured, billed_by_period) if measured else []
+    return bool(pairs) and all(
+        _is_same_kw(kw, billed.demand_kw) or _is_same_kw(kw, billed.demand_kw + billed.overrun_kw)
+        for kw, billed in pairs
+    )
+
+
 def shown_by_items(billed_by_period: Mapping[str, Billed], contract: ByPeriod) -> ByPeriod:
     """Infers each period's measured kW from the demand that an invoice bills.
 
-    A period that simply bills the contracted demand is left out.
+    A period that may simply bill the contracted demand, which is a whole number, is left out. Less than the
+    contract is billed in a test period, and to rural and seasonal units.
     """
     measured: ByPeriod = {}
     for period, billed in billed_by_period.items():
         contract_kw = contract.get(period)
+        is_not_the_contract = billed.demand_kw % 1 or contract_kw not in (None, billed.demand_kw)
         if contract_kw is not None and billed.overrun_kw:
             measured[period] = round(contract_kw + billed.overrun_kw, 4)
-        elif billed.unused_kw or (contract_kw is not None and billed.demand_kw > contract_kw):
+        elif billed.unused_kw or billed.overrun_kw or billed.has_lump_unused or is_not_the_contract:
             measured[period] = billed.demand_kw
     return measured
+
+
+def contradicts(billed: Billed, contract_kw: float) -> bool:
+    """Whether the used and the unused kW that an invoice bills fail to make up its contract."""
+    return bool(billed.unused_kw) and abs(billed.whole_kw - contract_kw) >= _WHOLE_ROUNDING_KW
+
+
+def _could_be_contract(kw: float, billed: Billed) -> bool:
+    """Whether a contract of so many kW would give the demand that is billed, with no overrun."""
+    is_within_tolerance = kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw
+    return is_within_tolerance or (billed.has_lump_unused and kw > billed.demand_kw)
+
+
+def _is_round(kw: float) -> bool:
+    """Whether a number of kW is as round as most contracts are."""
+    return kw >= _LEAST_CONTRACT_KW and kw % 5 == 0
+
+
+def is_like_a_contract(kw: float, billed: Billed) -> bool:
+    """Whether a number with no label may be a contract: it fits what is billed, or is round and near it."""
+    is_near = billed.whole_kw / _FURTHEST_CONTRACT <= kw <= billed.whole_kw * _FURTHEST_CONTRACT
+    return is_near and kw != billed.whole_kw and (_is_round(kw) or _could_be_contract(kw, billed))
 
 
 def _implied_contract_kw(billed: Billed, measured_kw: float | None) -> float | None:
@@ -151,12 +212,18 @@ def _unlabelled_contract_kw(
 
     It is the first that fits the billed items. The heading that calls it the contract may be a picture.
     """
-    for kind, _, kw in named:
-        if kind != "unsaid" or kw % 1 or kw == measured_kw:
-            continue
-        if kw == implied_kw or (implied_kw is None and kw <= billed.whole_kw <= _TOLERATED_FACTOR * kw):
+    unsaid_kw = list(dict.fromkeys(kw for kind, _, kw in named if kind == "unsaid" and kw and kw % 1 == 0))
+    is_met_exactly = unsaid_kw == [measured_kw] and all(map(_is_round, unsaid_kw))
+    if not is_met_exactly:
+        unsaid_kw = [kw for kw in unsaid_kw if kw != measured_kw]
+    for kw in unsaid_kw:
+        if kw == implied_kw or (implied_kw is None and _could_be_contract(kw, billed)):
             return kw
-    return None
+    if implied_kw is not None or measured_kw is None or len(unsaid_kw) != 1:
+        return None
+    # In a test period, and at a rural or seasonal unit, the measured kW are billed whatever the contract.
+    [only_kw] = unsaid_kw
+    return only_kw if only_kw > billed.whole_kw and _is_same_kw(measured_kw, billed.whole_kw) else None
 
 
 def contract_of(
