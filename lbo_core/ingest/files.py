@@ -6,10 +6,11 @@
 4. Leave out covers, scratch sheets and stray files, and name them in notices (`tables/`).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from lbo_core.ingest.columns.layout import Remembered
+from lbo_core.ingest.invoices.answers import Answer
 from lbo_core.ingest.opening.archives import MemberError, files_of
 from lbo_core.ingest.opening.formats import open_sheets
 from lbo_core.ingest.source import Source
@@ -23,10 +24,13 @@ from lbo_core.ingest.tables.table import Table, with_leading_notices
 from lbo_core.model.notice import FleetError
 
 
-def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]:
+def read_tables(
+    source: Source, memory: Mapping[str, Remembered], answers: Sequence[Answer] = ()
+) -> list[Table]:
     """Reads the tables of a file, or of each file in a ZIP or a folder.
 
-    `memory` has the mappings that users chose before. There is always one table, if only to carry the errors.
+    `memory` has the mappings that users chose before, and `answers` what they said of invoices' layouts.
+    There is always one table, if only to carry the errors.
     """
     tables: list[Table] = []
     stray_files: list[str] = []
@@ -47,7 +51,7 @@ def read_tables(source: Source, memory: Mapping[str, Remembered]) -> list[Table]
                 tables.extend(part for table in file_tables for part in without_blanks(table))
 
     try:
-        documents = read_invoice_files(invoice_files())
+        documents = read_invoice_files(invoice_files(), answers)
     except MemberError as error:
         return [Table(error.file, errors=error.notices)]
     return gathered(source, tables, documents, stray_files)

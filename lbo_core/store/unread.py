@@ -1,4 +1,4 @@
-"""Keeps the invoices that could not be read, with their files, until they are typed, read or discarded.
+"""Keeps the invoices that could not be read, with their files, until they are completed, read or discarded.
 
 They are outside the ledger. Whether one still waits is worked out from the standing imports, so an undo
 brings it back.
@@ -6,13 +6,13 @@ brings it back.
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from duckdb import DuckDBPyConnection as Cursor
 
-from lbo_core.ingest.invoices.printed import Printed
+from lbo_core.ingest.invoices.printed import Document, Printed
 from lbo_core.ingest.tables.table import InvoiceFile
 from lbo_core.model.kinds import INVOICES
 from lbo_core.model.notice import Notice
@@ -44,6 +44,12 @@ class Unread(NamedTuple):
     received_at: datetime
     first_batch: int  # the first that can have come with it or after it
 
+    @property
+    def fields_in_doubt(self) -> tuple[str, ...]:
+        """The fields whose answers would settle it. With none, it has to be typed whole."""
+        named = (problem.values["fields"] for problem in self.problems if problem.code == "invoice_in_doubt")
+        return cast(tuple[str, ...], next(named, ()))
+
 
 def _figures_json(figures: Mapping[str, Any]) -> str:
     return json.dumps(dict(figures), default=date.isoformat)
@@ -59,12 +65,18 @@ def _unread_of(row: Mapping[str, Any]) -> Unread:
     return Unread(**{**row, "figures": figures, "problems": problems})
 
 
-def _keyed(file: InvoiceFile) -> Iterator[tuple[str, Printed]]:
-    """Yields each of a file's unread invoices, with a key made of the file's hash and its place there."""
+def keyed(digest: str, document: Document) -> dict[str, Printed]:
+    """A file's invoices, each by a key made of the file's hash and its place there.
+
+    A file that is refused whole counts as one. A key stays the same when the invoices beside it are read.
+    """
+    whole_file = [Printed(problems=document.problems)] if document.problems else []
     count_by_page = Counter[int]()
-    for invoice in file.unread:
+    by_key = {}
+    for invoice in (*whole_file, *document.invoices):
         count_by_page[invoice.page] += 1
-        yield f"{file.digest[:_DIGITS_IN_KEY]}-{invoice.page + 1}-{count_by_page[invoice.page]}", invoice
+        by_key[f"{digest[:_DIGITS_IN_KEY]}-{invoice.page + 1}-{count_by_page[invoice.page]}"] = invoice
+    return by_key
 
 
 def known_digests(cursor: Cursor) -> set[str]:
@@ -85,18 +97,24 @@ def _note_read(cursor: Cursor, file: InvoiceFile, key: str, page: int) -> None:
     if not accepted:
         discard(cursor, [key])
         return
-    invoice = min(accepted, key=lambda invoice: abs(invoice.page - page))
+    nearest = min(accepted, key=lambda invoice: abs(invoice.page - page))
+    invoice = keyed(file.digest, file.document).get(key, nearest)
     query = "UPDATE unread_invoices SET figures = ? WHERE key = ?"
     cursor.execute(query, [_figures_json(invoice.figures), key])
 
 
 def keep(cursor: Cursor, file: InvoiceFile) -> list[str]:
-    """Stores those of a file's unread invoices that are not stored yet, and gives the keys of them all."""
+    """Stores a file's unread invoices, as they were last read, and gives their keys."""
     query = "SELECT key, page FROM unread_invoices WHERE digest = ?"
     kept_pages = dict(cursor.execute(query, [file.digest]).fetchall())
-    unread = dict(_keyed(file))
+    unread = {key: invoice for key, invoice in keyed(file.digest, file.document).items() if invoice.problems}
     for key, invoice in unread.items():
-        if key not in kept_pages:
+        figures = _figures_json(invoice.figures)
+        problems = as_json(_Problems(invoice.problems)).decode()
+        if key in kept_pages:  # a newer reader may have got further
+            query = "UPDATE unread_invoices SET figures = ?, problems = ? WHERE key = ?"
+            cursor.execute(query, [figures, problems, key])
+        else:
             insert_row(
                 cursor,
                 "unread_invoices",
@@ -104,8 +122,8 @@ def keep(cursor: Cursor, file: InvoiceFile) -> list[str]:
                 digest=file.digest,
                 file=file.name,
                 page=invoice.page,
-                figures=_figures_json(invoice.figures),
-                problems=as_json(_Problems(invoice.problems)).decode(),
+                figures=figures,
+                problems=problems,
                 received_at=datetime.now().replace(microsecond=0),
                 first_batch=next_number(cursor, "batches", "batch"),
             )
@@ -148,20 +166,35 @@ def _read_since(cursor: Cursor, untyped: Sequence[Unread]) -> set[str]:
     }
 
 
+def _stored_by_key(cursor: Cursor, untyped: Sequence[Unread]) -> set[str]:
+    """The keys of the invoices whose unit is in doubt, but whose access key another file has since given."""
+    access_keys = {
+        unread.key: unread.figures["access_key"]
+        for unread in untyped
+        if "consumer_unit" in unread.fields_in_doubt and "access_key" in unread.figures
+    }
+    if not access_keys:
+        return set()
+    query = "SELECT access_key FROM fleet_invoices WHERE access_key IN (SELECT unnest(?))"
+    stored = set(fetch_column(cursor, query, [list(access_keys.values())]))
+    return {key for key, access_key in access_keys.items() if access_key in stored}
+
+
 def waiting(cursor: Cursor) -> list[Unread]:
     """The unread invoices that no standing import has typed or read, oldest first."""
     query = """SELECT * EXCLUDE (typed_in) FROM unread_invoices
         WHERE typed_in ISNULL OR typed_in NOT IN (SELECT import_id FROM imports WHERE undone_at ISNULL)
         ORDER BY received_at, file, page, key"""
     untyped = [_unread_of(row) for row in fetch_dicts(cursor, query)]
-    read = _read_since(cursor, untyped)
+    read = _read_since(cursor, untyped) | _stored_by_key(cursor, untyped)
     return [unread for unread in untyped if unread.key not in read]
 
 
-def mark_typed(cursor: Cursor, key: str) -> None:
-    """Notes that an unread invoice is typed in the import that this transaction is about to make."""
+def mark_typed(cursor: Cursor, keys: Collection[str]) -> None:
+    """Notes that unread invoices are completed in the import that this transaction is about to make."""
     import_id = next_number(cursor, "imports", "import_id")
-    cursor.execute("UPDATE unread_invoices SET typed_in = ? WHERE key = ?", [import_id, key])
+    query = "UPDATE unread_invoices SET typed_in = ? WHERE key IN (SELECT unnest(?))"
+    cursor.execute(query, [import_id, list(keys)])
 
 
 def discard(cursor: Cursor, keys: Collection[str]) -> None:

@@ -37,7 +37,7 @@ def waiting(fleet):
 
 
 def send(fleet, path):
-    with pytest.raises(FleetError, match="Invoices to type"):
+    with pytest.raises(FleetError, match="Invoices to complete"):
         fleet.import_files(path)
 
 
@@ -150,7 +150,7 @@ def test_an_invoice_that_arrives_in_a_readable_file_stops_waiting_until_that_is_
 def test_a_file_that_is_read_at_a_second_try_stops_waiting(fleet, file, monkeypatch):
     path = file(invoice_pdf(), "a.pdf")
     with monkeypatch.context() as patch:
-        patch.setattr(documents, "read_pdf", lambda _: Document(problems=(notice("pdf_too_slow", most=20),)))
+        patch.setattr(documents, "read_pdf", lambda *_: Document(problems=(notice("pdf_too_slow", most=20),)))
         send(fleet, path)
     assert waiting(fleet) == ["a.pdf"]
     fleet.import_files(path)

@@ -31,6 +31,7 @@ DONE = date(2026, 5, 31)
 # A table that people change must be one of the ledger's, or be in EDITED_TABLES.
 LEDGER = {*KINDS, "imports", "batches", "mappings", "id_events", "series", "readings", "network_models"}
 LEDGER |= {"unread_invoices", "unread_files"}  # whether they still wait follows from the imports
+LEDGER |= {"invoice_answers"}  # each counts while its import stands
 HISTORY = {"edits", "edited_rows"}
 DERIVED = {"meta", "stints", "results", "log_digests", "station_months", "standings"}
 # These write only results, or fill the sample and the demo.

@@ -37,6 +37,7 @@ class _Told(NamedTuple):
     saved: Saved
     place: str
     state: FleetState
+    summary: Sequence[Notice] = ()  # in place of the usual words
 
 
 @dataclass
@@ -56,6 +57,11 @@ def forget_saved() -> None:
     _last_save().told = None
 
 
+def note_saved(visit: Visit, place: str, import_id: int | None, summary: Sequence[Notice]) -> None:
+    """Keeps the news of an import that was no form's, for `show_saved` to report at a `place`."""
+    _last_save().told = _Told(Saved(import_id), place, state_of(visit), summary)
+
+
 def show_saved(visit: Visit, place: str, words: Sequence[str]) -> None:
     """Says that a form was saved, until the visitor leaves that `place` or the fleet changes again."""
     told = _last_save().told
@@ -64,6 +70,7 @@ def show_saved(visit: Visit, place: str, words: Sequence[str]) -> None:
     if (told.place, told.state) != (place, state_of(visit)):
         forget_saved()
         return
+    words = list(map(visit.say.notice, told.summary)) or words
     ui.box("success", words if told.saved.import_id else [visit.say("import.no_change")])
     ui.box("caution", map(visit.say.notice, told.saved.notices))
 

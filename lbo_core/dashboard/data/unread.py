@@ -1,4 +1,4 @@
-"""The tab of the invoices that could not be read: each as a form, filled in so far, beside its page."""
+"""The tab of the invoices that could not be read: each beside its page, as a question or as a form."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,10 +6,13 @@ from functools import partial
 import streamlit as st
 
 from lbo_core.dashboard import failures, ui
+from lbo_core.dashboard.data import question
 from lbo_core.dashboard.data.drafts import draft_of
 from lbo_core.dashboard.data.inputs import boxes, entry_of, show_billed_days
+from lbo_core.dashboard.data.invoice_pages import show_pages
 from lbo_core.dashboard.data.saving import forget_saved, offer_saving, show_saved
 from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.tables.table import InvoiceFile
 from lbo_core.model.kinds import INVOICES
 from lbo_core.reports.language import Language
 from lbo_core.store.unread import Unread
@@ -18,50 +21,43 @@ from lbo_core.workspace.changes import unread
 _TAB = "unread"
 
 
-def _open_tab() -> None:
+def _open_tab(**parameters: list[str]) -> None:
     ui.leave_page()
-    ui.rewrite_address({"tab": [_TAB]})
+    ui.rewrite_address({"tab": [_TAB], **parameters})
+
+
+def _offer_answering(visit: Visit, invoices: Sequence[Unread], key: str) -> None:
+    """Says how many of some invoices need only an answer, beside a button that opens the first's question."""
+    if in_doubt := [invoice for invoice in invoices if invoice.fields_in_doubt]:
+        fields = unread.fields_in_doubt(in_doubt)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.box("caution", [visit.say("question.waiting", count=len(in_doubt), fields=fields)])
+            st.button(
+                visit.say("question.answer"), key=key, on_click=partial(_open_tab, id=[in_doubt[0].key])
+            )
+
+
+def show_questions_of(visit: Visit, files: Sequence[InvoiceFile]) -> None:
+    """Offers to answer the questions that some uploaded files have left, if they have left any."""
+    digests = {file.digest for file in files if file.unread}
+    waiting = unread.waiting(visit.database) if digests else []
+    _offer_answering(visit, [invoice for invoice in waiting if invoice.digest in digests], "answer-uploaded")
 
 
 def show_reminder(visit: Visit) -> None:
-    """Says how many invoices wait to be typed, if any do, beside a button that opens their tab."""
-    if count := len(unread.waiting(visit.database)):
+    """Says how many invoices wait for an answer or to be typed, beside buttons that open their tab."""
+    waiting = unread.waiting(visit.database)
+    _offer_answering(visit, waiting, "answer-waiting")
+    if to_type := [invoice for invoice in waiting if not invoice.fields_in_doubt]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            ui.box("caution", [visit.say("invoices.unread", count=count)])
-            st.button(visit.say("invoices.type_them"), on_click=_open_tab)
+            ui.box("caution", [visit.say("invoices.unread", count=len(to_type))])
+            st.button(visit.say("invoices.type_them"), on_click=partial(_open_tab, id=[to_type[0].key]))
 
 
 def _label(invoice: Unread, say: Language) -> str:
     """What to call an unread invoice. The time at which it came tells apart files that have one name."""
     page = f" · {say('invoices.page')} {invoice.page + 1}" if invoice.page else ""
     return f"{invoice.file}{page} · {say.moment(invoice.received_at)}"
-
-
-def _picture(visit: Visit, invoice: Unread, page: int) -> bytes | None:
-    """The picture of a page of an unread invoice's file. The latest is kept, so as to draw it once."""
-    picture: bytes | None
-    kept_for, picture = st.session_state.get("unread-picture", (None, None))
-    if kept_for != (invoice.digest, page) or not picture:
-        picture = unread.picture_of(visit.database, visit.actor, invoice, page)
-        st.session_state["unread-picture"] = (invoice.digest, page), picture
-    return picture
-
-
-def _show_pages(visit: Visit, invoice: Unread) -> None:
-    """Shows a page of an unread invoice's file, with buttons that turn to its other pages."""
-    say = visit.say
-    pages: dict[str, int] = st.session_state.setdefault("unread-pages", {})
-    page = pages.get(invoice.key, invoice.page)
-    picture = _picture(visit, invoice, page)
-    if picture:
-        ui.picture(picture, invoice.file)
-    else:
-        ui.box("info", [say("invoices.no_more_pages" if page > invoice.page else "invoices.no_picture")])
-    with st.container(horizontal=True):
-        if page:
-            st.button(say("invoices.page_before"), on_click=pages.update, args=({invoice.key: page - 1},))
-        if picture:
-            st.button(say("invoices.page_after"), on_click=pages.update, args=({invoice.key: page + 1},))
 
 
 @failures.fragment
@@ -83,7 +79,7 @@ def _form(visit: Visit, invoice: Unread) -> None:
         source=invoice.file,
         label=say("invoices.save"),
         place=_TAB,
-        on_save=None if has_more else partial(unread.mark_typed, key=invoice.key),
+        on_save=None if has_more else partial(unread.mark_typed, keys=[invoice.key]),
     )
 
 
@@ -106,10 +102,11 @@ def _offer_discarding(visit: Visit, invoice: Unread, waiting: Sequence[Unread]) 
 
 
 def show(visit: Visit) -> None:
-    """Lets an editor choose an invoice that could not be read, and type it. A viewer sees only names."""
+    """Lets an editor choose an invoice that could not be read, and complete it. A viewer sees only names."""
     say = visit.say
     show_saved(visit, _TAB, [say("invoices.saved")])
-    waiting = {invoice.key: invoice for invoice in unread.waiting(visit.database)}
+    questions_first = sorted(unread.waiting(visit.database), key=lambda invoice: not invoice.fields_in_doubt)
+    waiting = {invoice.key: invoice for invoice in questions_first}
     if not waiting:
         ui.box("info", [say("invoices.none_unread")])
         return
@@ -124,9 +121,17 @@ def show(visit: Visit) -> None:
         chosen = ui.select(say("invoices.which"), labels, key, "id", first, width=640, on_change=forget_saved)
         invoice = waiting[chosen or first]
         _offer_discarding(visit, invoice, list(waiting.values()))
-    ui.box("caution", map(say.notice, invoice.problems))
+    asked = question.question_about(visit, invoice)
+    if asked is None:
+        ui.box("caution", map(say.notice, invoice.problems))
     page, form = st.columns(2, gap="medium")
     with page:
-        _show_pages(visit, invoice)
+        show_pages(visit, invoice, question.marks_of(asked) if asked else ())
     with form:
-        _form(visit, invoice)
+        whole_key = visit.key(f"whole-{invoice.key}")
+        if asked and not st.session_state.get(whole_key):
+            question.show(visit, asked, questions_first, _TAB)
+        if asked:
+            st.toggle(say("question.type_whole"), key=whole_key, persist_state="session")
+        if not asked or st.session_state[whole_key]:
+            _form(visit, invoice)

@@ -27,6 +27,7 @@ from lbo_core.store.imports import Written
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
 from lbo_core.workspace.changes.outcome import impossible_notices, preview_notices
+from lbo_core.workspace.changes.questions import answers_of
 from lbo_core.workspace.changes.unread import keep_unread
 
 _CARDS_A_PAGE = 25
@@ -81,7 +82,9 @@ def _read_cards(visit: Visit, files: Mapping[str, Pending]) -> list[_Card]:
     """
     cards = []
     titles_seen = Counter[str]()  # a sheet may hold several tables
+    answers = answers_of(visit.database)
     for file_id, pending in files.items():
+        pending.follow(answers)
         if pending.tables is None:
             source = Source(pending.name, pending.content, corrected=pending.corrected)
             with st.spinner(visit.say("upload.reading")):

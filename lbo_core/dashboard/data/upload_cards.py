@@ -8,7 +8,10 @@ import streamlit as st
 
 from lbo_core.dashboard import downloads, ui
 from lbo_core.dashboard.data.corrections import corrections
+from lbo_core.dashboard.data.unread import show_questions_of
 from lbo_core.dashboard.visit import Visit
+from lbo_core.ingest.invoices.answers import Answer
+from lbo_core.ingest.invoices.printed import Printed
 from lbo_core.ingest.source import Options
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.kinds import CANCELLED_INVOICES, NETWORKS
@@ -20,15 +23,29 @@ _BAD_ROWS_SHOWN = 10
 _GUESSES_SHOWN = 40
 
 
+def _was_in_doubt(invoice: Printed) -> bool:
+    return bool(invoice.doubts) or any(told.code == "answer_recalled" for told in invoice.notices)
+
+
 @dataclass
 class Pending:
-    """An uploaded file or ZIP that is not yet imported. It is read again only after a correction."""
+    """An uploaded file or ZIP that is not yet imported. It is read again after a correction or an answer."""
 
     name: str
     content: bytes
     corrected: dict[tuple[str, str | None], Options] = field(default_factory=dict)  # by file and sheet
     tables: list[Table] | None = None  # None while it has to be read
-    version: int = 0  # the number of corrections so far
+    version: int = 0  # the number of times that it has had to be read again
+    answers: Sequence[Answer] = ()  # the remembered ones with which it was read
+
+    def follow(self, answers: Sequence[Answer]) -> None:
+        """Has the file read again if an answer was given or undone, and any of its invoices was in doubt."""
+        files = (file for table in self.tables or () for file in table.documents)
+        invoices = (invoice for file in files for invoice in file.document.invoices)
+        if answers != self.answers and any(map(_was_in_doubt, invoices)):
+            self.tables = None
+            self.version += 1
+        self.answers = answers
 
     def options(self, table: Table) -> Options:
         """The user's corrections to how an uploaded table is read: its sheet's, or else its whole file's."""
@@ -120,4 +137,5 @@ def show_invoices_card(visit: Visit, tables: Sequence[Table], counts: Counts | N
         ui.box("info", (say("invoices.cancellations", count=table.rows) for table in cancellations))
         ui.box("caution", map(say.notice, (*invoices.notices, *counts.notices)))
         if invoices.bad_rows:
+            show_questions_of(visit, invoices.documents)
             _offer_bad_rows(invoices, say("invoices.download_unread"), say, "invoices-bad")

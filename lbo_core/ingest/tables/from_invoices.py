@@ -13,6 +13,7 @@ import pyarrow as pa
 from dateutil.relativedelta import relativedelta
 
 from lbo_core.ingest.cells.spellings import plain_id
+from lbo_core.ingest.invoices.answers import Answer
 from lbo_core.ingest.invoices.documents import is_document, read_documents
 from lbo_core.ingest.invoices.photos import is_photo
 from lbo_core.ingest.invoices.printed import Document, Printed
@@ -24,6 +25,7 @@ from lbo_core.model.notice import Notice, notice
 
 _MOST_REISSUES_NAMED = 10
 _MOST_FILES_NAMED = 3  # as examples of an assumption
+_SUBJECT_OF_ASSUMPTION = ("field", "import_id")  # notices that differ in these values are told apart
 _INVOICE_NUMBER = slice(25, 34)  # within its access key
 _DAY = timedelta(days=1)
 
@@ -54,7 +56,7 @@ def is_a_document(source: Source) -> bool:
         return False
 
 
-def read_invoice_files(sources: Iterable[Source]) -> list[InvoiceFile]:
+def read_invoice_files(sources: Iterable[Source], answers: Sequence[Answer]) -> list[InvoiceFile]:
     """Reads PDFs, XML files and photos as they come. Only those with an unread invoice keep their bytes."""
     waiting: deque[InvoiceFile] = deque()
 
@@ -67,7 +69,7 @@ def read_invoice_files(sources: Iterable[Source]) -> list[InvoiceFile]:
             yield source.name, content
 
     files = []
-    for _, document in read_documents(contents()):
+    for _, document in read_documents(contents(), answers):
         file = waiting.popleft()._replace(document=document)
         files.append(file if file.unread else file._replace(source=None))
     return files
@@ -173,12 +175,13 @@ def _table(kind: Kind, rows: Sequence[_Row], blank: Table) -> Table:
 
 def _assumptions(invoices: Sequence[_Accepted]) -> Iterator[Notice]:
     """Yields one notice for each thing that was assumed in reading the invoices, with the files concerned."""
-    by_code: dict[str, tuple[Notice, list[str]]] = {}
+    by_subject: dict[object, tuple[Notice, list[str]]] = {}
     for _, file_name, invoice in invoices:
         for assumption in invoice.notices:
-            _, file_names = by_code.setdefault(assumption.code, (assumption, []))
+            subject = (assumption.code, *map(assumption.values.get, _SUBJECT_OF_ASSUMPTION))
+            _, file_names = by_subject.setdefault(subject, (assumption, []))
             file_names.append(file_name)
-    for assumption, file_names in by_code.values():
+    for assumption, file_names in by_subject.values():
         examples = tuple(file_names[:_MOST_FILES_NAMED])
         yield notice("of_invoices", said=assumption, count=len(file_names), files=examples)
 

@@ -14,6 +14,7 @@ from lbo_core.ingest.tables.from_invoices import bundled, is_a_document, read_in
 from lbo_core.ingest.tables.table import Table
 from lbo_core.model.notice import FleetError, Notice, notice
 from lbo_core.store import imports, undoing
+from lbo_core.store.answers import remembered_answers
 from lbo_core.store.current import stored_periods
 from lbo_core.store.database import Cursor, Database
 from lbo_core.store.gaps import Gap, ranking_gaps
@@ -42,6 +43,7 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
     """Reads the tables of some files. It does not hold the fleet file, so others can use that meanwhile."""
     with database.read() as cursor:
         memory = remembered_mappings(cursor)
+        answers = remembered_answers(cursor)
     neighbours = Neighbours()
 
     def read(source: Source) -> list[Table]:
@@ -49,12 +51,12 @@ def read_sources(database: Database, sources: Sequence[Source]) -> list[Table]:
             sheet: replace(options, neighbours=neighbours) for sheet, options in source.corrected.items()
         }
         options = replace(source.options, neighbours=neighbours)
-        return read_tables(replace(source, options=options, corrected=corrected), memory)
+        return read_tables(replace(source, options=options, corrected=corrected), memory, answers)
 
     # PDFs and XML are read together, as that is quicker.
     documents = [source for source in sources if is_a_document(source)]
     document_tables = [
-        Table(document.name, documents=(document,)) for document in read_invoice_files(documents)
+        Table(document.name, documents=(document,)) for document in read_invoice_files(documents, answers)
     ]
     document_ids = set(map(id, documents))
     other_sources = [source for source in sources if id(source) not in document_ids]

@@ -1,6 +1,6 @@
 """Keeps the invoices that could not be read as things to do, shows their pages, and discards them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from lbo_core.analysis.routine.todo import Item
 from lbo_core.ingest.invoices.documents import page_picture
@@ -41,34 +41,51 @@ def waiting(database: Database) -> list[Unread]:
         return unread.waiting(cursor)
 
 
+def fields_in_doubt(invoices: Iterable[Unread]) -> tuple[str, ...]:
+    """The fields that are in doubt in any of some waiting invoices."""
+    return tuple(dict.fromkeys(name for invoice in invoices for name in invoice.fields_in_doubt))
+
+
 def kept_notices(database: Database, keys: set[str]) -> tuple[Notice, ...]:
-    """The notice of how many of an upload's unread invoices wait to be typed, if any do."""
-    count = sum(invoice.key in keys for invoice in waiting(database)) if keys else 0
-    return (notice("unread_kept", count=count),) if count else ()
+    """The notices of how many of an upload's unread invoices wait for an answer, and to be typed."""
+    kept = [invoice for invoice in waiting(database) if invoice.key in keys] if keys else []
+    in_doubt = [invoice for invoice in kept if invoice.fields_in_doubt]
+    notices = []
+    if in_doubt:
+        notices.append(notice("questions_kept", count=len(in_doubt), fields=fields_in_doubt(in_doubt)))
+    if len(kept) > len(in_doubt):
+        notices.append(notice("unread_kept", count=len(kept) - len(in_doubt)))
+    return tuple(notices)
 
 
 def todo_items(cursor: Cursor) -> list[Item]:
-    """An item for the month's to-do list for each invoice that waits to be typed."""
+    """An item for the month's to-do list for each invoice that waits for an answer, or to be typed."""
     items = []
     for invoice in unread.waiting(cursor):
-        message = notice("todo_unread", day=invoice.received_at.date().isoformat())
+        day = invoice.received_at.date().isoformat()
+        fields = invoice.fields_in_doubt
+        message = (
+            notice("todo_in_doubt", day=day, fields=fields) if fields else notice("todo_unread", day=day)
+        )
         items.append(Item("unread", invoice.key, invoice.file, None, None, message))
     return items
 
 
-def mark_typed(cursor: Cursor, key: str) -> None:
-    """Ties an unread invoice to the import that is about to type it. One that no longer waits is refused."""
-    if all(invoice.key != key for invoice in unread.waiting(cursor)):
+def mark_typed(cursor: Cursor, keys: Collection[str]) -> None:
+    """Ties unread invoices to the import that is about to complete them. All must still be waiting."""
+    if not {invoice.key for invoice in unread.waiting(cursor)}.issuperset(keys):
         raise FleetError(notice("unread_gone"))
-    unread.mark_typed(cursor, key)
+    unread.mark_typed(cursor, keys)
 
 
-def picture_of(database: Database, actor: Actor, invoice: Unread, page: int) -> bytes | None:
+def picture_of(
+    database: Database, actor: Actor, invoice: Unread, page: int, *, as_read: bool = False
+) -> bytes | None:
     """A PNG of a page of an unread invoice's file. It has the customer's details, so only editors get it."""
     require_editor(actor)
     with database.read() as cursor:
         content = unread.content_of(cursor, invoice.digest)
-    return page_picture(content, page) if content else None
+    return page_picture(content, page, as_read=as_read) if content else None
 
 
 def discard(database: Database, actor: Actor, invoices: Sequence[Unread]) -> None:

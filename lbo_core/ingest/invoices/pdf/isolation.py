@@ -10,10 +10,13 @@ import pickle
 import subprocess
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 from lbo_core.host.processes import worker_command
+from lbo_core.ingest.invoices.answers import Answer, Replied, Reply
 from lbo_core.ingest.invoices.pdf import limits
+from lbo_core.ingest.invoices.pdf.requests import Drawing, Reading
 from lbo_core.ingest.invoices.printed import Document
 from lbo_core.model.notice import notice
 
@@ -34,12 +37,12 @@ class _Worker:
             stderr=subprocess.DEVNULL,
         )
 
-    def ask(self, content: bytes, page: int | None) -> object:
+    def ask(self, content: bytes, request: Reading | Drawing) -> object:
         """Sends a PDF to the worker and waits for its reply, which is None if the process ended instead."""
         requests, replies = self.process.stdin, self.process.stdout
         if requests and replies:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
-                pickle.dump((content, page, limits.MOST_SECONDS), requests)
+                pickle.dump((content, request, limits.MOST_SECONDS), requests)
                 requests.flush()
                 return pickle.load(replies)
         return None
@@ -68,7 +71,7 @@ def _take_idle() -> _Worker | None:
         return None
 
 
-def _ask_a_worker(content: bytes, page: int | None) -> object:
+def _ask_a_worker(content: bytes, request: Reading | Drawing) -> object:
     """Has a worker read a PDF, or draw one of its pages, and gives the reply. It is None after a crash.
 
     If a worker that was used before gives no reply, a new one is tried: the old one may have left for want
@@ -82,7 +85,7 @@ def _ask_a_worker(content: bytes, page: int | None) -> object:
             start_s = time.monotonic()
             reply = None
             try:
-                reply = worker.ask(content, page)
+                reply = worker.ask(content, request)
             finally:
                 if reply is None:
                     worker.end()
@@ -97,16 +100,23 @@ def _ask_a_worker(content: bytes, page: int | None) -> object:
     return None
 
 
-def read_pdf(content: bytes) -> Document:
+def read_with_reply(content: bytes, answers: Sequence[Answer], reply: Reply | None) -> Replied:
+    """Reads a PDF in a worker process, with the remembered answers and any reply about an invoice."""
+    outcome = _ask_a_worker(content, Reading(tuple(answers), reply))
+    if isinstance(outcome, Replied):
+        return outcome
+    if isinstance(outcome, Exception):
+        logging.getLogger(__name__).error("A PDF could not be read\n%s", outcome)
+        return Replied(Document(problems=(notice("pdf_failed"),)))
+    return Replied(outcome if isinstance(outcome, Document) else Document(problems=(notice("pdf_damaged"),)))
+
+
+def read_pdf(content: bytes, answers: Sequence[Answer] = ()) -> Document:
     """Reads a PDF's invoices in a worker process, or says why it is refused. Any thread may call this."""
-    reply = _ask_a_worker(content, None)
-    if isinstance(reply, Exception):
-        logging.getLogger(__name__).error("A PDF could not be read\n%s", reply)
-        return Document(problems=(notice("pdf_failed"),))
-    return reply if isinstance(reply, Document) else Document(problems=(notice("pdf_damaged"),))
+    return read_with_reply(content, answers, None).document
 
 
-def draw_page(content: bytes, page: int) -> bytes | None:
+def draw_page(content: bytes, page: int, *, as_read: bool) -> bytes | None:
     """Draws a PDF's page as a PNG in a worker process, or gives None if it cannot be drawn."""
-    reply = _ask_a_worker(content, page)
+    reply = _ask_a_worker(content, Drawing(page, as_read))
     return reply if isinstance(reply, bytes) else None

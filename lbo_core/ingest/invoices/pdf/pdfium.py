@@ -18,6 +18,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from lbo_core.ingest.cells.words import folded
+from lbo_core.ingest.invoices.marks import POINTS_AN_INCH
 from lbo_core.ingest.invoices.pdf.limits import MOST_PAGES
 from lbo_core.ingest.invoices.pdf.page import Page, Word, rows_of
 from lbo_core.model.notice import FleetError, notice
@@ -197,22 +198,28 @@ def _placed_words(page_text: _PageText, starts: Sequence[int], ends: Sequence[in
     return words
 
 
-def _words_of(page: Any, handle: Any) -> list[Word]:
-    """The words within a page's edges, placed as if the page were upright. `handle` is that of its text."""
+def _text_and_spans(handle: Any) -> tuple[_PageText, list[tuple[int, int]]]:
+    """A page's text, and the start and the end of each of its words. `handle` is that of the text."""
     text = _text_of(handle)
     latin_1 = text.encode("latin-1", "replace")
     shapes = latin_1.translate(_TO_SHAPES).decode("ascii")
     spans = [match.span() for match in _WORD.finditer(shapes)]
+    turns = _usual_turns(handle, [start for start, _ in spans]) if spans else 0
+    return _PageText(handle, text, latin_1.translate(_TO_PLAIN).decode("ascii"), turns), spans
+
+
+def _page_of(number: int, page: Any, handle: Any) -> Page:
+    """The words within a page's edges, placed as if the page were upright. `handle` is that of its text."""
+    page_text, spans = _text_and_spans(handle)
     if not spans:
-        return []
+        return Page(number, [])
     starts, ends = zip(*spans, strict=True)
-    turns = _usual_turns(handle, starts)
-    page_text = _PageText(handle, text, latin_1.translate(_TO_PLAIN).decode("ascii"), turns)
     words = _placed_words(page_text, starts, ends)
     edge = raw.FS_RECTF()
     raw.FPDF_GetPageBoundingBox(page, edge)
-    [(left, top, right, bottom)] = _upright([(edge.left, edge.top, edge.right, edge.bottom)], turns)
-    return [word for word in words if -top < word.y < -bottom and word.right > left and word.left < right]
+    [(left, top, right, bottom)] = _upright([(edge.left, edge.top, edge.right, edge.bottom)], page_text.turns)
+    words = [word for word in words if -top < word.y < -bottom and word.right > left and word.left < right]
+    return Page(number, rows_of(words), (left, -top))
 
 
 def pages_of(content: bytes) -> Iterator[Page]:
@@ -226,18 +233,27 @@ def pages_of(content: bytes) -> Iterator[Page]:
             try:
                 if not text_handle:
                     raise FleetError(notice("pdf_damaged"))
-                words = _words_of(page, text_handle)
+                read_page = _page_of(number, page, text_handle)
             finally:
                 raw.FPDFText_ClosePage(text_handle)
                 raw.FPDF_ClosePage(page)
-            yield Page(number, rows_of(words))
+            yield read_page
 
 
-def picture_of(content: bytes, number: int) -> bytes:
-    """Draws one page of a PDF as a PNG."""
+def picture_of(content: bytes, number: int, *, as_read: bool) -> bytes:
+    """Draws one page of a PDF as a PNG, whose resolution says how many pixels make a point.
+
+    With `as_read`, the page is turned so that its text is upright, as it is for the places of its words.
+    """
     with closing(_opened(content)) as document:
         page = document[number]
-        bitmap = page.render(scale=_PICTURE_PIXELS / max(page.get_size()), may_draw_forms=False)
+        rotation = 0
+        if as_read:
+            with closing(page.get_textpage()) as text:
+                page_text, _ = _text_and_spans(text.raw)
+            rotation = (-90 * page_text.turns - page.get_rotation()) % 360
+        scale = _PICTURE_PIXELS / max(page.get_size())
+        bitmap = page.render(scale=scale, rotation=rotation, may_draw_forms=False)
         picture = io.BytesIO()
-        bitmap.to_pil().save(picture, "PNG", compress_level=3)
+        bitmap.to_pil().save(picture, "PNG", compress_level=3, dpi=(scale * POINTS_AN_INCH,) * 2)
         return picture.getvalue()

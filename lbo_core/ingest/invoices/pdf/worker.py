@@ -8,19 +8,23 @@ import sys
 import traceback
 from contextlib import suppress
 
+from lbo_core.ingest.invoices.answers import Replied
+from lbo_core.ingest.invoices.pdf.answering import read_with_answers
 from lbo_core.ingest.invoices.pdf.limits import MOST_MEMORY_MB
 from lbo_core.ingest.invoices.pdf.pdfium import pages_of, picture_of
-from lbo_core.ingest.invoices.pdf.reader import read_pages
+from lbo_core.ingest.invoices.pdf.requests import Drawing, Reading
 from lbo_core.ingest.invoices.printed import Document
 from lbo_core.model.notice import FleetError
 
 _IDLE_SECONDS = 60
 
 
-def _answer(content: bytes, page: int | None) -> Document | bytes | Exception:
-    """The reply to one request: a PDF's invoices or, if a page is given, its picture. A crash is returned."""
+def _answer(content: bytes, request: Reading | Drawing) -> Replied | Document | bytes | Exception:
+    """The reply to one request: a PDF's invoices, a page's picture, or a refusal. A crash is returned."""
     try:
-        return read_pages(pages_of(content)) if page is None else picture_of(content, page)
+        if isinstance(request, Drawing):
+            return picture_of(content, request.page, as_read=request.as_read)
+        return read_with_answers(list(pages_of(content)), request.answers, request.reply)
     except FleetError as refusal:
         return Document(problems=refusal.notices)
     except Exception:
@@ -49,7 +53,7 @@ def serve() -> None:
         while True:
             # faulthandler's timer is a thread in C, so it ends the process even from inside PDFium.
             faulthandler.dump_traceback_later(_IDLE_SECONDS, exit=True)
-            content, page, seconds = pickle.load(sys.stdin.buffer)
+            content, request, seconds = pickle.load(sys.stdin.buffer)
             faulthandler.dump_traceback_later(seconds, exit=True)
-            pickle.dump(_answer(content, page), replies)
+            pickle.dump(_answer(content, request), replies)
             replies.flush()

@@ -1,0 +1,147 @@
+"""Lists the values on a page that a field could have, and describes what stands around each."""
+
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from lbo_core.ingest.invoices.answers import Label, Setting
+from lbo_core.ingest.invoices.pdf.figures import date_of, value_of
+from lbo_core.ingest.invoices.pdf.layouts import trade_words
+from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Word
+from lbo_core.ingest.invoices.printed import Option, Place
+from lbo_core.ingest.invoices.wording import value_in
+from lbo_core.model.kinds import Column
+
+_FIGURES = re.compile(r"\d(?:[\d.,/-]*\d)?(?:-x\b)?")  # 1.234,5 or 05/03/25 or 12/34567-x
+_LETTERS = re.compile(r"[a-z]+")
+_IS_A_VALUE = re.compile(r"(?:r\$)?[\W\d]*\d[\W\d]*")
+_FEWEST_DIGITS_IN_ID = 3
+_CHECKSUM_BITS = 20  # too few to tell which name gave it
+# These are in heights of the letters.
+_ADJACENT_BESIDE = 10
+_ADJACENT_OVER = 2.6
+_FARTHEST_OVER = 8
+_STACK_REACH = 3.5
+
+
+def _date_in(text: str, near: date | None) -> date | None:
+    """The date in a text. If it has no year, it takes the one that is closest to `near`."""
+    if near is None:
+        return date_of(text)
+    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
+    return min(days, key=lambda day: abs(day - near), default=None)
+
+
+def _value_in(figures: str, word: Word, column: Column, near: date | None) -> Any:
+    """What a run of figures within a word means for a column, or None if it cannot be one of its values."""
+    if column.type == "date":
+        return _date_in(figures, near)
+    if column.type == "id":
+        is_id = sum(map(str.isdigit, figures)) >= _FEWEST_DIGITS_IN_ID and "," not in figures
+        return figures.upper() if is_id and not date_of(figures) else None
+    signed = value_of(word.plain)
+    number = value_of(figures) if signed is None else signed
+    return int(number) if column.type == "integer" and number and number.is_integer() else number
+
+
+def _choice_in(word: Word, column: Column) -> str | None:
+    """The one of a column's choices that a word names, such as A4 or "verde"."""
+    spelled = (choice for choice in column.choices if choice.lower() in re.split(r"[\W_]", word.plain))
+    return next(spelled, None) or value_in(column.name, word.plain)
+
+
+def printed_values(page: Page, column: Column, near: date | None) -> Iterator[Option]:
+    """Yields every value on a page that has a column's type, with its place."""
+    for word in (word for row in page.rows for word in row.words):
+        if column.type == "choice":
+            if choice := _choice_in(word, column):
+                yield Option(choice, page.place_of(word))
+        elif column.type in ("id", "date", "number", "integer"):
+            letter_pt = (word.right - word.left) / len(word.plain)
+            for match in _FIGURES.finditer(word.plain):
+                if (value := _value_in(match[0], word, column, near)) is not None:
+                    left, right = (word.left + letter_pt * offset for offset in match.span())
+                    yield Option(value, page.place_of(word._replace(left=left, right=right)))
+
+
+def shared_width_pt(first: Place, second: Place) -> float:
+    """How far two places overlap from left to right, whatever their heights. A gap is negative."""
+    return min(first.right, second.right) - max(first.left, second.left)
+
+
+def middle_pt(place: Place) -> float:
+    """The distance from the top of a page to the middle of a place."""
+    return (place.top + place.bottom) / 2
+
+
+def height_pt(place: Place) -> float:
+    return place.bottom - place.top
+
+
+def _label_of(text: str, distance: float, *, is_adjacent: bool) -> Label:
+    words = _LETTERS.findall(text)
+    checksum = zlib.crc32("".join(words).encode()) % 2**_CHECKSUM_BITS
+    is_caption = text.endswith(":") or not trade_words().isdisjoint(words)
+    return Label(checksum, is_caption, round(distance, 1), is_adjacent)
+
+
+def _words_before(page: Page, place: Place) -> list[Word]:
+    """The words to the left of a place in its row. One that runs into it, as in "uc:123", is cut."""
+    row = min(page.rows, key=lambda row: abs(middle_pt(page.place_of(row.words[0])) - middle_pt(place)))
+    words = []
+    for word in row.words:
+        box = page.place_of(word)
+        if box.left < place.left - height_pt(place) / 4:
+            runs_into_it = shared_width_pt(box, place) > 0
+            words.append(word._replace(plain=_FIGURES.sub("", word.plain)) if runs_into_it else word)
+    return words
+
+
+def _label_beside(page: Page, place: Place) -> Label | None:
+    """The nearest phrase to the left of a place, passing over other values."""
+    phrase: list[Word] = []
+    has_value_between = False
+    for word in reversed(_words_before(page, place)):
+        is_value = _IS_A_VALUE.fullmatch(word.plain)
+        if phrase and (is_value or phrase[0].left - word.right > CELL_GAP * word.height):
+            if any(_LETTERS.search(part.plain) and part.plain != "r$" for part in phrase):
+                break
+            phrase = []
+        if is_value:
+            has_value_between = True
+        else:
+            phrase.insert(0, word)
+    text = " ".join(word.plain for word in phrase)
+    if not _LETTERS.search(text):
+        return None
+    distance = max(place.left - page.place_of(phrase[-1]).right, 0) / height_pt(place)
+    return _label_of(text, distance, is_adjacent=distance <= _ADJACENT_BESIDE and not has_value_between)
+
+
+def _column_of(page: Page, place: Place) -> list[tuple[float, Word]]:
+    """The cells over and under a place, from the top down, each after its height above it in letters."""
+    cells = []
+    for row in page.rows:
+        rise = (middle_pt(place) - middle_pt(page.place_of(row.words[0]))) / height_pt(place)
+        if 0.5 < abs(rise) <= _FARTHEST_OVER:
+            cells += [(rise, cell) for cell in row.cells if shared_width_pt(page.place_of(cell), place) > 0]
+    return cells
+
+
+def _label_over(column: Sequence[tuple[float, Word]]) -> Label | None:
+    """The nearest phrase over a place, passing over other values."""
+    above = [(rise, cell) for rise, cell in reversed(column) if rise > 0]
+    for values_between, (rise, cell) in enumerate(above):
+        if not _IS_A_VALUE.fullmatch(cell.plain):
+            return _label_of(cell.plain, rise, is_adjacent=rise <= _ADJACENT_OVER and not values_between)
+    return None
+
+
+def setting_of(page: Page, place: Place) -> Setting:
+    """Describes a place on a page by its labels, and by the values that are stacked with it."""
+    column = _column_of(page, place)
+    rises = [rise for rise, cell in column if abs(rise) <= _STACK_REACH and _IS_A_VALUE.fullmatch(cell.plain)]
+    stacked = sum(rise > 0 for rise in rises), sum(rise < 0 for rise in rises)
+    return Setting(place, _label_beside(page, place), _label_over(column), stacked)
