@@ -69,6 +69,17 @@ def test_one_answer_stores_the_waiting_invoices_whole_and_an_undo_forgets_it(fle
     send(fleet, may)
 
 
+def test_a_marked_option_can_be_chosen_and_changed(fleet, file, stored):
+    send(fleet, file(doubtful_pdf(MARCH), "a.pdf"), file(doubtful_pdf(APRIL), "b.pdf"))
+    page = Page("data", "pt", fleet, tab="unread")
+    assert page.html.count("data:image/png") >= 4
+    page.press(next(label for label in page.buttons if "55001299" in label))
+    page.press("Escolher outro")
+    page.press(next(label for label in page.buttons if MARCH.unit in label))
+    page.press("Gravar as 2 faturas")
+    assert units(stored) == [MARCH.unit, APRIL.unit]
+
+
 def test_the_command_names_the_field_and_then_uses_the_answer_in_a_zip(fleet, file, stored):
     refusal = send(fleet, file(doubtful_pdf(MARCH), "a.pdf"))
     assert "Only this is in doubt: " in refusal
@@ -122,9 +133,11 @@ def test_an_invoice_left_out_of_an_answer_then_needs_only_saving(fleet, file, st
 def test_an_upload_that_is_still_open_is_read_again_after_an_answer(fleet, file):
     page = Page("data", "en", fleet, tab="upload")
     page.drop(file(doubtful_pdf(MARCH), "a.pdf"), file(MAY.pdf(), "sure.pdf"))
-    assert ("Not read: 1" in page.text, page.buttons.count("Answer")) == (True, 2)
-    answer(fleet, MARCH.unit)
-    page.redraw()
+    assert ("Not read: 1" in page.text, page.buttons.count("Answer")) == (True, 1)
+    page.press("Answer")
+    type_unit(page, MARCH.unit)
+    page.press("Save the invoice")
+    page.press("Go back to them")
     assert "Already stored: 1 · Not read: 0" in page.text
 
 

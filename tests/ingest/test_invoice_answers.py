@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from itertools import combinations
 
 import pytest
@@ -14,6 +14,7 @@ from lbo_core.ingest.invoices.pdf.answering import read_with_answers
 from lbo_core.ingest.invoices.pdf.cues import shown_by, value_by
 from lbo_core.ingest.invoices.pdf.layouts import fit_between, landmarks_of
 from lbo_core.ingest.invoices.pdf.pdfium import pages_of, picture_of
+from lbo_core.ingest.invoices.pdf.spots import row_at
 from lbo_core.ingest.invoices.printed import Doubt, Option
 from lbo_core.store.packing import as_json
 from tests.helpers.doubtful_invoices import APRIL, MARCH, MAY, OTHER_NUMBERS, doubtful_pages, doubtful_pdf
@@ -119,7 +120,7 @@ def test_a_billed_day_follows_from_the_printed_reading_even_without_its_year():
 def test_a_choice_is_read_again_and_not_repeated():
     first, second = sheet(*lines("Tarifa: A4 VERDE")), sheet(*lines("Tarifa: A3a AZUL"))
     assert carried("subgroup", "A4", first, second) == "A3a"
-    assert shown_by(first, Doubt("modality"), Option("green", None)).cues
+    assert carried("modality", "green", first, second) == "blue"
 
 
 def test_an_option_that_only_the_reader_can_work_out_is_taken_from_its_options():
@@ -138,6 +139,20 @@ def test_a_typed_id_takes_its_printed_spelling_and_an_unprinted_one_has_no_cue()
     pages = sheet(*lines("Ponto: 00.123.456-7"))
     assert shown_by(pages, Doubt("consumer_unit"), Option("1234567", None)).value == "00.123.456-7"
     assert shown_by(pages, Doubt("consumer_unit"), Option("7654321", None)) == ("7654321", ())
+
+
+def test_a_contract_is_not_learned_from_the_item_that_happens_to_bill_it():
+    invoice = replace(MARCH, offpeak_kw=200)
+    pages = read(invoice.pdf())
+    items = recalled(invoice.pdf(), ()).items
+
+    def rows_with_cues(field):
+        cues = shown_by(pages, Doubt(field), Option(200.0, None), items).cues
+        return " ".join(row_at(pages[cue.setting.place.page], cue.setting.place).plain for cue in cues)
+
+    assert "demanda ativa" in rows_with_cues("offpeak_kw")
+    assert "demanda ativa" not in rows_with_cues("contracted_kw")
+    assert "demanda contratada" in rows_with_cues("contracted_kw")
 
 
 def replied(content, index=0, **values):
@@ -183,6 +198,38 @@ def test_an_answer_is_used_only_in_doubt_and_only_for_its_distributor(answers):
 def test_an_answered_invoice_is_still_proved(answers):
     pages = [[t._replace(text=t.text.replace("87,35", "97,35")) for t in p] for p in doubtful_pages(APRIL)]
     assert "items_do_not_add_up" in codes(recalled(APRIL.pdf(pages), answers).problems)
+
+
+def undated(invoice, late_days=0, printed_start=None):
+    """Its readings are far apart, under words that the reader does not know."""
+    first, *others = invoice.pages()
+    kept = [text for text in first if text.role != "date" and "Leitura" not in text.text]
+    previous, current = (
+        day + timedelta(late_days) for day in ((printed_start or invoice.start) - timedelta(1), invoice.end)
+    )
+    dates = [Text(25, 420, f"Abertura: {previous:%d/%m/%Y}"), Text(25, 450, f"Fecho: {current:%d/%m/%Y}")]
+    return invoice.pdf([kept + dates, *others])
+
+
+@pytest.mark.parametrize("late_days", [0, 1], ids=["read on the last day", "read on the first"])
+def test_typed_readings_give_the_next_invoice_its_own_billed_days(late_days):
+    late = timedelta(late_days)
+    document, answers = replied(undated(MARCH, late_days), start=MARCH.start + late, end=MARCH.end + late)
+    for invoice, printed in (
+        (MARCH, *document.invoices),
+        (APRIL, recalled(undated(APRIL, late_days), answers)),
+    ):
+        assert printed.problems == ()
+        assert (printed.figures["start"], printed.figures["end"]) == (invoice.start, invoice.end)
+
+
+def test_the_count_of_days_refuses_a_wrong_reply_and_a_remembered_place_that_has_gone_wrong():
+    [wrong] = replied(undated(MARCH), start=date(2025, 3, 11), end=MARCH.end).document.invoices
+    assert codes(wrong.problems) == ["answer_refused", "days_disagree"]
+    answers = replied(undated(MARCH), start=MARCH.start, end=MARCH.end).answers
+    misprinted = undated(APRIL, printed_start=date(2025, 4, 11))
+    april = recalled(misprinted, answers)
+    assert ("answer_outdated" in codes(april.problems), len(april.doubts)) == (True, 2)
 
 
 def test_a_reply_settles_the_other_invoices_of_its_file_with_their_own_values():

@@ -41,15 +41,22 @@ class _Reply:
 
     options: dict[str, Option] = field(default_factory=dict)
     typed: dict[str, object] = field(default_factory=dict)  # what was in the box, for those that were typed
+    places: dict[str, Place] = field(default_factory=dict)  # the one picked, of a value that has several
 
     def choose(self, name: str, option: Option) -> None:
+        self.withdraw(name)
         self.options[name] = option
-        self.typed.pop(name, None)
         forget_saved()
 
     def withdraw(self, name: str) -> None:
         self.options.pop(name, None)
         self.typed.pop(name, None)
+        self.places.pop(name, None)
+
+    def given(self, name: str) -> Option:
+        """A field's value, with its place if that is sure. A number's mark may be on its equal by chance."""
+        value, place = self.options[name]
+        return Option(value, self.places.get(name, None if isinstance(value, float) else place))
 
 
 def _kept(name: str, version: object, work_out: Callable[[], _Kept]) -> _Kept:
@@ -89,7 +96,7 @@ def _show_close_view(visit: Visit, invoice: Unread, mark: Mark) -> None:
 
 
 def _offer_place(
-    visit: Visit, invoice: Unread, place: Place | None, number: str, label: str, key: str, *, is_chosen: bool
+    visit: Visit, invoice: Unread, place: Place | None, number: str, label: str, key: str
 ) -> bool:
     """Draws a close view of a place beside a button, and gives whether that was pressed."""
     view, button = st.columns([3, 2], vertical_alignment="center")
@@ -98,8 +105,7 @@ def _offer_place(
             _show_close_view(visit, invoice, Mark(place, number))
         else:
             ui.paragraph(visit.say("question.worked_out"), "small")
-    icon = ":material/check:" if is_chosen else None
-    return button.button(ui.label(label), key=visit.key(key), icon=icon, width="stretch")
+    return button.button(ui.label(label), key=visit.key(key), width="stretch")
 
 
 def _ask_for_typed(visit: Visit, invoice: Unread, name: str, reply: _Reply) -> None:
@@ -132,15 +138,23 @@ def _ask(
     """Asks for one field: by a button for each of its options, or by typing."""
     say = visit.say
     column = INVOICES.readable[doubt.field]
+    title = say("question.title", text=field_label(column, say))
+    key = f"option-{invoice.key}-{doubt.field}"
+    for number, option in options:
+        # The others are put away, so that what follows from the choice is in view.
+        if doubt.field not in reply.typed and reply.options.get(doubt.field) == option:
+            ui.heading(title, say("question.chosen", text=value_text(column, option.value, say)))
+            if _offer_place(visit, invoice, option.place, number, say("question.change"), f"{key}-change"):
+                reply.withdraw(doubt.field)
+                st.rerun()
+            return
     how = say("question.choose" if options else "question.type")
     if options and doubt.field == "start":
         how = f"{how} {say('question.start')}"
-    ui.heading(say("question.title", text=field_label(column, say)), how)
+    ui.heading(title, how)
     for number, option in options:
         label = say("question.option", number=number, text=value_text(column, option.value, say))
-        key = f"option-{invoice.key}-{doubt.field}-{number}"
-        is_chosen = doubt.field not in reply.typed and reply.options.get(doubt.field) == option
-        if _offer_place(visit, invoice, option.place, number, label, key, is_chosen=is_chosen):
+        if _offer_place(visit, invoice, option.place, number, label, f"{key}-{number}"):
             reply.choose(doubt.field, option)
             st.rerun()
     if doubt.place and not options:
@@ -149,22 +163,24 @@ def _ask(
 
 
 def _show_memory(visit: Visit, name: str, settlement: Settlement, reply: _Reply) -> None:
-    """Says what will be remembered of a field. The visitor may pick among a typed value's places."""
+    """Says what will be remembered of a field. The visitor may pick among its value's places."""
     say = visit.say
-    invoice, printed = settlement.own
+    invoice = settlement.own.invoice
     places = [
         cue.setting.place for answer in settlement.answers if answer.field == name for cue in answer.cues
     ]
     if not places:
         ui.box("caution", [say("question.not_remembered", field=name)])
-    elif len(places) > 1 and reply.options[name].place is None:
+    elif len(places) > 1 and name not in reply.places:
         ui.paragraph(say("question.several_places", count=len(places)), "small")
         for number, place in enumerate(places):
             key = f"place-{invoice.key}-{name}-{number}"
-            if _offer_place(visit, invoice, place, "", say("question.this_place"), key, is_chosen=False):
-                reply.options[name] = Option(printed.figures[name], place)
+            if _offer_place(visit, invoice, place, "", say("question.this_place"), key):
+                reply.options[name] = reply.options[name]._replace(value=settlement.own.printed.figures[name])
+                reply.places[name] = place
                 st.rerun()
-    elif name in reply.typed:
+    elif name in reply.typed or name in reply.places or reply.given(name).place is None:
+        ui.paragraph(say("question.remembered_place"), "small")
         _show_close_view(visit, invoice, Mark(places[0]))
 
 
@@ -233,7 +249,7 @@ def show(visit: Visit, question: Question, waiting: Sequence[Unread], place: str
     if any(name not in reply.options for name in asked):
         return
 
-    given = {name: reply.options[name] for name in asked}
+    given = {name: reply.given(name) for name in asked}
     version = (question, given, state_of(visit), waiting)
     try:
         with st.spinner(say("upload.reading")):

@@ -44,10 +44,11 @@ def show_questions_of(visit: Visit, files: Sequence[InvoiceFile]) -> None:
     _offer_answering(visit, [invoice for invoice in waiting if invoice.digest in digests], "answer-uploaded")
 
 
-def show_reminder(visit: Visit) -> None:
+def show_reminder(visit: Visit, *, with_questions: bool) -> None:
     """Says how many invoices wait for an answer or to be typed, beside buttons that open their tab."""
     waiting = unread.waiting(visit.database)
-    _offer_answering(visit, waiting, "answer-waiting")
+    if with_questions:
+        _offer_answering(visit, waiting, "answer-waiting")
     if to_type := [invoice for invoice in waiting if not invoice.fields_in_doubt]:
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.box("caution", [visit.say("invoices.unread", count=len(to_type))])

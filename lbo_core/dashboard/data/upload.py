@@ -308,6 +308,25 @@ def _take_files(visit: Visit, upload: _Upload, key: str) -> None:
             st.button(say("typed.remove_files"), on_click=upload.empty)
 
 
+def is_open(visit: Visit) -> bool:
+    """Whether the visitor has sent files that are not imported yet."""
+    upload: _Upload = st.session_state.get(f"upload-{visit.fleet}", _Upload())
+    return bool(upload.files)
+
+
+def _open_tab() -> None:
+    ui.leave_page()
+    ui.rewrite_address({"tab": ["upload"], "id": []})
+
+
+def show_reminder(visit: Visit) -> None:
+    """Reminds a visitor who left an upload to answer a question that its other files still wait."""
+    if is_open(visit):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.box("info", [visit.say("question.upload_open")])
+            st.button(visit.say("question.to_upload"), on_click=_open_tab)
+
+
 def show(visit: Visit) -> None:
     """Draws the file uploader, and below it the preview of its files or the outcome of the last import."""
     upload: _Upload = st.session_state.setdefault(f"upload-{visit.fleet}", _Upload())

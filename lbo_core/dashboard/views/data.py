@@ -170,6 +170,8 @@ def show(visit: Visit) -> None:
     above_tabs = st.container()
     open_tab = ui.tabs(list(tabs), next(iter(tabs)), visit.say, visit.key("data-tabs"))
     tabs[open_tab](visit)
-    if visit.can_write and open_tab != "unread":
-        with above_tabs:  # drawn last, as an upload may just have added to them
-            unread.show_reminder(visit)
+    with above_tabs:  # drawn last, as an upload may just have added to them
+        if visit.can_write and open_tab == "unread":
+            upload.show_reminder(visit)
+        elif visit.can_write:  # an upload's preview leads to its own questions
+            unread.show_reminder(visit, with_questions=not (open_tab == "upload" and upload.is_open(visit)))

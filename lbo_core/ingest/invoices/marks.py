@@ -13,7 +13,7 @@ POINTS_AN_INCH = 72
 MARK_COLOUR = (213, 94, 0)
 _MARGIN_PT = 1.5
 _BADGE_PT = 11
-_VIEW_PT = (230, 56)  # wide enough for a value with its label
+_VIEW_PT = (230.0, 56.0)  # wide enough for a value with its label
 
 
 class Mark(NamedTuple):

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from lbo_core.ingest.invoices.answers import Answer, Replied, Reply
-from lbo_core.ingest.invoices.pdf.cues import shown_by, value_by
+from lbo_core.ingest.invoices.pdf.cues import is_same_value, shown_by, value_by
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.reader import read_pages
 from lbo_core.ingest.invoices.printed import Document, Option, Printed
@@ -54,12 +54,15 @@ def _read_unaided(pages: Sequence[Page]) -> tuple[Document, dict[int, _Doubted]]
     return document, doubted
 
 
-def _with_calendar_month(options: Mapping[str, Option], figures: Mapping[str, Any]) -> dict[str, Option]:
+def _with_calendar_month(options: Mapping[str, Option], printed: Printed) -> dict[str, Option]:
     """A reply, in which readings that were typed as the first days of two months bill the first one whole.
 
     Group A prints a calendar month in that way.
     """
-    typed = {name for name in ("start", "end") if name in options and options[name].place is None}
+    figures = printed.figures
+    offered = [option for doubt in printed.doubts for option in doubt.options]
+    unplaced = (name for name in ("start", "end") if name in options and options[name].place is None)
+    typed = {name for name in unplaced if options[name] not in offered}
     days = {**figures, **{name: option.value for name, option in options.items()}}
     is_group_a = figures.get("subgroup", "").startswith("A") or "offpeak_kw" in figures
     if not (typed and is_group_a and "start" in days and "end" in days):
@@ -75,12 +78,13 @@ def _with_calendar_month(options: Mapping[str, Option], figures: Mapping[str, An
 def _take_reply(invoice: _Doubted, options: Mapping[str, Option]) -> list[Answer]:
     """Gives an invoice the values of a person's reply, and returns what can be remembered of them."""
     figures = invoice.unaided.figures
-    options = _with_calendar_month(options, figures)
+    options = _with_calendar_month(options, invoice.unaided)
     answers = []
     for doubt in invoice.unaided.doubts:
         if doubt.field in options:
             invoice.is_replied = True
-            invoice.values[doubt.field], cues = shown_by(invoice.pages, doubt, options[doubt.field])
+            value, cues = shown_by(invoice.pages, doubt, options[doubt.field], invoice.unaided.items)
+            invoice.values[doubt.field] = value
             if cues:
                 answers.append(Answer(doubt.field, figures.get("distributor"), cues))
     return answers
@@ -106,7 +110,11 @@ def _recall(invoice: _Doubted, answers: Sequence[Answer]) -> None:
 
 def _judged(invoice: _Doubted, aided: Printed) -> Printed:
     """An invoice as it was read with its answers, if they hold. If remembered ones fail, it is asked anew."""
-    overruled = tuple(name for name, value in invoice.values.items() if aided.figures.get(name) != value)
+    overruled = tuple(
+        name
+        for name, value in invoice.values.items()
+        if not is_same_value(name, aided.figures.get(name), value)
+    )
     still_doubted = {doubt.field for doubt in aided.doubts}
     leaves_only_others = bool(still_doubted) and still_doubted.isdisjoint(invoice.values)
     if not overruled and (leaves_only_others or not aided.problems):
@@ -115,12 +123,12 @@ def _judged(invoice: _Doubted, aided: Printed) -> Printed:
             for answer in invoice.recalled
         )
         return replace(aided, notices=(*aided.notices, *used))
+    reasons = [problem for problem in aided.problems if problem not in invoice.unaided.problems]
+    fields = overruled or tuple(invoice.values)
     if invoice.is_replied:
-        reasons = [problem for problem in aided.problems if problem not in invoice.unaided.problems]
-        refusal = notice("answer_refused", fields=overruled or tuple(invoice.values))
-        return replace(aided, problems=(refusal, *reasons), doubts=())
-    failure = notice("answer_outdated", fields=tuple(invoice.values))
-    return replace(invoice.unaided, problems=(*invoice.unaided.problems, failure))
+        return replace(aided, problems=(notice("answer_refused", fields=fields), *reasons), doubts=())
+    failure = [notice("answer_outdated", fields=fields)] if reasons else []
+    return replace(invoice.unaided, problems=(*invoice.unaided.problems, *failure))
 
 
 def _with_doubts_named(invoice: Printed) -> Printed:

@@ -9,21 +9,25 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.answers import Answer, Cue, Label, Setting
+from lbo_core.ingest.invoices.pdf.figures import value_of
 from lbo_core.ingest.invoices.pdf.layouts import Fit, fit_between, landmarks_of
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.spots import (
     height_pt,
     middle_pt,
     printed_values,
+    row_at,
     setting_of,
     shared_width_pt,
 )
 from lbo_core.ingest.invoices.printed import Doubt, Option, Place
+from lbo_core.model.bills import Item
 from lbo_core.model.kinds import INVOICES
 
 # The days from a printed reading to the billed day that it stands for, the usual first.
 _DAYS_ADDED = {"start": (1, 0), "end": (0, -1)}
 _MOST_PLACES = 8  # a value that is printed more often, such as a zero, shows no place
+_SAME_FIGURE = 0.011  # as figures are printed to two decimals
 # These are in heights of the letters.
 _SAME_LEVEL = 0.6
 _INLINE_DRIFT = 4  # how far a value in a line of text moves with the length of those before it
@@ -45,8 +49,12 @@ class Shown(NamedTuple):
     cues: tuple[Cue, ...]
 
 
-def _is_same_value(field: str, first: Any, second: Any) -> bool:
+def is_same_value(field: str, first: Any, second: Any) -> bool:
     """Whether two values are one. An id may be typed without its punctuation and its leading zeros."""
+    if first is None or second is None:
+        return False
+    if INVOICES.readable[field].type == "number":
+        return bool(abs(first - second) < _SAME_FIGURE)
     if INVOICES.readable[field].type == "id":
         first, second = (re.sub(r"\W", "", text).lstrip("0").upper() for text in (first, second))
     return bool(first == second)
@@ -68,15 +76,28 @@ def _gap(place: Place, other: Place) -> float:
     return max(-shared_width_pt(place, other), rise_pt) / height_pt(place)
 
 
-def shown_by(pages: Sequence[Page], doubt: Doubt, reply: Option) -> Shown:
-    """Finds where an invoice prints the value that a person chose or typed. It may be nowhere."""
+def _is_billed(spot: _Spot, items: Sequence[Item]) -> bool:
+    """Whether a number is the quantity of an item, as it is if that item's amount follows it in its row."""
+    page = spot.page
+    after = (word for word in row_at(page, spot.place).words if page.place_of(word).left >= spot.place.right)
+    amounts_brl = {item.amount_brl for item in items if item.billed_quantity == spot.value}
+    return any(value_of(word.plain) in amounts_brl for word in after)
+
+
+def shown_by(pages: Sequence[Page], doubt: Doubt, reply: Option, items: Sequence[Item] = ()) -> Shown:
+    """Finds where an invoice prints the value that a person chose or typed. It may be nowhere.
+
+    A term of the contract is not looked for among the items, which bill that figure only in some months.
+    """
+    if not INVOICES.readable[doubt.field].steady:
+        items = ()
     near = reply.value if isinstance(reply.value, date) else None
     for days_added in (*_DAYS_ADDED.get(doubt.field, (0,)), None):
         spots = [
             spot
             for page in pages
             for spot in _spots_on(page, doubt, days_added, near)
-            if _is_same_value(doubt.field, spot.value, reply.value)
+            if is_same_value(doubt.field, spot.value, reply.value) and not _is_billed(spot, items)
         ]
         if reply.place:
             spots = [spot for spot in spots if _gap(spot.place, reply.place) < 0]
@@ -84,7 +105,7 @@ def shown_by(pages: Sequence[Page], doubt: Doubt, reply: Option) -> Shown:
             spots = [spot for spot in spots if _gap(spot.place, doubt.place) <= _BY_ITS_LABEL] or spots
         if spots:
             cues = (Cue(landmarks_of(page), setting_of(page, place), days_added) for page, place, _ in spots)
-            spelled = reply.value if reply.place else spots[0].value
+            spelled = spots[0].value if isinstance(reply.value, str) and not reply.place else reply.value
             return Shown(spelled, tuple(cues) if len(spots) <= _MOST_PLACES else ())
     return Shown(reply.value, ())
 
@@ -150,4 +171,4 @@ def value_by(answer: Answer, pages: Sequence[Page], doubt: Doubt, near: date | N
     if not by_cue or 2 * len(by_cue) < len(answer.cues):
         return None
     value, *others = (value for values in by_cue for value in values)
-    return value if all(_is_same_value(doubt.field, value, other) for other in others) else None
+    return value if all(is_same_value(doubt.field, value, other) for other in others) else None

@@ -9,9 +9,9 @@ from typing import Any
 from lbo_core.ingest.invoices.answers import Label, Setting
 from lbo_core.ingest.invoices.pdf.figures import date_of, value_of
 from lbo_core.ingest.invoices.pdf.layouts import trade_words
-from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Word
+from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Row, Word
 from lbo_core.ingest.invoices.printed import Option, Place
-from lbo_core.ingest.invoices.wording import value_in
+from lbo_core.ingest.invoices.wording import patterns
 from lbo_core.model.kinds import Column
 
 _FIGURES = re.compile(r"\d(?:[\d.,/-]*\d)?(?:-x\b)?")  # 1.234,5 or 05/03/25 or 12/34567-x
@@ -46,19 +46,20 @@ def _value_in(figures: str, word: Word, column: Column, near: date | None) -> An
     return int(number) if column.type == "integer" and number and number.is_integer() else number
 
 
-def _choice_in(word: Word, column: Column) -> str | None:
-    """The one of a column's choices that a word names, such as A4 or "verde"."""
-    spelled = (choice for choice in column.choices if choice.lower() in re.split(r"[\W_]", word.plain))
-    return next(spelled, None) or value_in(column.name, word.plain)
+def _printed_choices(page: Page, column: Column) -> Iterator[Option]:
+    """Yields each of a column's choices that a page spells, as "A4", or names, as "tarifa azul"."""
+    spelled = ((choice, re.compile(rf"(?<![a-z\d]){choice.lower()}(?![a-z\d])")) for choice in column.choices)
+    for choice, pattern in patterns(column.name) or spelled:
+        for hit in page.find(pattern):
+            yield Option(choice, page.place_of(hit.row.words[hit.row.word_index_at(hit.end - 1)]))
 
 
 def printed_values(page: Page, column: Column, near: date | None) -> Iterator[Option]:
     """Yields every value on a page that has a column's type, with its place."""
-    for word in (word for row in page.rows for word in row.words):
-        if column.type == "choice":
-            if choice := _choice_in(word, column):
-                yield Option(choice, page.place_of(word))
-        elif column.type in ("id", "date", "number", "integer"):
+    if column.type == "choice":
+        yield from _printed_choices(page, column)
+    elif column.type in ("id", "date", "number", "integer"):
+        for word in (word for row in page.rows for word in row.words):
             letter_pt = (word.right - word.left) / len(word.plain)
             for match in _FIGURES.finditer(word.plain):
                 if (value := _value_in(match[0], word, column, near)) is not None:
@@ -87,11 +88,15 @@ def _label_of(text: str, distance: float, *, is_adjacent: bool) -> Label:
     return Label(checksum, is_caption, round(distance, 1), is_adjacent)
 
 
+def row_at(page: Page, place: Place) -> Row:
+    """The row of a page that is most nearly level with a place."""
+    return min(page.rows, key=lambda row: abs(middle_pt(page.place_of(row.words[0])) - middle_pt(place)))
+
+
 def _words_before(page: Page, place: Place) -> list[Word]:
     """The words to the left of a place in its row. One that runs into it, as in "uc:123", is cut."""
-    row = min(page.rows, key=lambda row: abs(middle_pt(page.place_of(row.words[0])) - middle_pt(place)))
     words = []
-    for word in row.words:
+    for word in row_at(page, place).words:
         box = page.place_of(word)
         if box.left < place.left - height_pt(place) / 4:
             runs_into_it = shared_width_pt(box, place) > 0
