@@ -80,6 +80,25 @@ def test_a_marked_option_can_be_chosen_and_changed(fleet, file, stored):
     assert units(stored) == [MARCH.unit, APRIL.unit]
 
 
+def test_a_contract_in_doubt_is_read_from_its_own_place_and_not_from_the_demand_billed(fleet, file, stored):
+    def unlabelled(invoice):
+        first, *others = invoice.pages()
+        kept = [text for text in first if not text.text.startswith("Demanda Contratada")]
+        return invoice.pdf([[*kept, Text(432, 420, f"Firmado: {invoice.contracted_kw}")], *others])
+
+    send(fleet, file(unlabelled(replace(MARCH, offpeak_kw=200)), "a.pdf"))
+    page = Page("data", "en", fleet, tab="unread")
+    page.fill("Contracted demand", "two hundred")
+    page.press("Use the typed value")
+    assert "number" in page.alerts
+    page.fill("Contracted demand", "200")
+    page.press("Use the typed value")
+    page.press("It is this place")  # the meter's table and the history have it too, by chance
+    page.press("Save the invoice")
+    fleet.import_files(file(unlabelled(replace(APRIL, contracted_kw=300, offpeak_kw=306)), "b.pdf"))
+    assert sorted(stored("invoices", "contracted_kw", "offpeak_kw")) == [(200, 200), (300, 306)]
+
+
 def test_the_command_names_the_field_and_then_uses_the_answer_in_a_zip(fleet, file, stored):
     refusal = send(fleet, file(doubtful_pdf(MARCH), "a.pdf"))
     assert "Only this is in doubt: " in refusal

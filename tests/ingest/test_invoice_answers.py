@@ -44,6 +44,12 @@ def table(*rows, y=100, x=300):
     return lines(*(label for label, _ in rows), y=y) + lines(*(value for _, value in rows), x=x, y=y)
 
 
+def item(description, quantity):
+    return [
+        Text(x, 100, text) for x, text in ((25, description), (150, "DEZ/24"), (190, "kW"), (215, quantity))
+    ]
+
+
 def carried(field, value, first, second, near=None):
     """What the second page has where the first has a typed value."""
     cues = shown_by(first, Doubt(field), Option(value, None)).cues
@@ -98,8 +104,18 @@ def test_a_page_that_was_printed_smaller_keeps_its_layout():
         (lines("150", "200"), lines("160", "210", y=109)),
         (lines("200") + lines("200", x=300), lines("148") + lines("210", x=300)),
         (lines("Demanda contratada: 200"), []),
+        (item("Demanda 49,9 desc", "200"), item("Demanda ponta 49,9 desc", "148")),
+        (lines("Ponto: 200") + lines("200", x=300), lines("148", x=300)),
     ],
-    ids=["another label", "another label far off", "a stack has moved", "a coincidence ends", "gone"],
+    ids=[
+        "another label",
+        "another label far off",
+        "a stack has moved",
+        "a coincidence ends",
+        "gone",
+        "another row with the same month and unit",
+        "only the chance place is left",
+    ],
 )
 def test_no_value_is_taken_where_another_may_have_its_place(first, second):
     assert carried("contracted_kw", 200, sheet(*first), sheet(*second)) is None
@@ -146,13 +162,13 @@ def test_a_contract_is_not_learned_from_the_item_that_happens_to_bill_it():
     pages = read(invoice.pdf())
     items = recalled(invoice.pdf(), ()).items
 
-    def rows_with_cues(field):
-        cues = shown_by(pages, Doubt(field), Option(200.0, None), items).cues
+    def rows_with_cues(known_items):
+        cues = shown_by(pages, Doubt("contracted_kw"), Option(200.0, None), known_items).cues
         return " ".join(row_at(pages[cue.setting.place.page], cue.setting.place).plain for cue in cues)
 
-    assert "demanda ativa" in rows_with_cues("offpeak_kw")
-    assert "demanda ativa" not in rows_with_cues("contracted_kw")
-    assert "demanda contratada" in rows_with_cues("contracted_kw")
+    assert "demanda ativa" in rows_with_cues(())
+    assert "demanda ativa" not in rows_with_cues(items)
+    assert "demanda contratada" in rows_with_cues(items)
 
 
 def replied(content, index=0, **values):

@@ -80,16 +80,18 @@ def _is_billed(spot: _Spot, items: Sequence[Item]) -> bool:
     """Whether a number is the quantity of an item, as it is if that item's amount follows it in its row."""
     page = spot.page
     after = (word for word in row_at(page, spot.place).words if page.place_of(word).left >= spot.place.right)
-    amounts_brl = {item.amount_brl for item in items if item.billed_quantity == spot.value}
+    amounts_brl = {
+        item.amount_brl for item in items if is_same_value("offpeak_kw", item.billed_quantity, spot.value)
+    }
     return any(value_of(word.plain) in amounts_brl for word in after)
 
 
 def shown_by(pages: Sequence[Page], doubt: Doubt, reply: Option, items: Sequence[Item] = ()) -> Shown:
     """Finds where an invoice prints the value that a person chose or typed. It may be nowhere.
 
-    A term of the contract is not looked for among the items, which bill that figure only in some months.
+    A demand is not looked for among the items, which bill the measured or the contracted one by turns.
     """
-    if not INVOICES.readable[doubt.field].steady:
+    if INVOICES.readable[doubt.field].unit != "kW":
         items = ()
     near = reply.value if isinstance(reply.value, date) else None
     for days_added in (*_DAYS_ADDED.get(doubt.field, (0,)), None):
@@ -165,10 +167,10 @@ def _values_at(cue: Cue, pages: Sequence[Page], doubt: Doubt, near: date | None)
 def value_by(answer: Answer, pages: Sequence[Page], doubt: Doubt, near: date | None) -> Any:
     """The value that an invoice prints where an answer points, or None if there is none or more than one.
 
-    At least half of the answer's places must be found. `near` gives a year to a date that has none.
+    Most of the answer's places must be found. `near` gives a year to a date that has none.
     """
     by_cue = [values for cue in answer.cues if (values := _values_at(cue, pages, doubt, near))]
-    if not by_cue or 2 * len(by_cue) < len(answer.cues):
+    if 2 * len(by_cue) <= len(answer.cues):
         return None
     value, *others = (value for values in by_cue for value in values)
     return value if all(is_same_value(doubt.field, value, other) for other in others) else None

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from lbo_core.ingest.invoices.answers import Label, Setting
-from lbo_core.ingest.invoices.pdf.figures import date_of, value_of
+from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, value_of
 from lbo_core.ingest.invoices.pdf.layouts import trade_words
 from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Row, Word
 from lbo_core.ingest.invoices.printed import Option, Place
@@ -15,8 +15,9 @@ from lbo_core.ingest.invoices.wording import patterns
 from lbo_core.model.kinds import Column
 
 _FIGURES = re.compile(r"\d(?:[\d.,/-]*\d)?(?:-x\b)?")  # 1.234,5 or 05/03/25 or 12/34567-x
-_LETTERS = re.compile(r"[a-z]+")
-_IS_A_VALUE = re.compile(r"(?:r\$)?[\W\d]*\d[\W\d]*")
+_LETTERS = re.compile(r"\b[a-z]+\b")  # not those of a code, such as a4
+_IS_A_VALUE = re.compile(rf"(?:r\$)?[\W\d]*\d[\W\d]*|{MONTH_NAME}(?:[/-]\d+)?")
+_UNITS = ("r$", "kw", "kwh", "kvarh")  # many rows have the same, so they tell no row from another
 _FEWEST_DIGITS_IN_ID = 3
 _CHECKSUM_BITS = 20  # too few to tell which name gave it
 # These are in heights of the letters.
@@ -105,22 +106,23 @@ def _words_before(page: Page, place: Place) -> list[Word]:
 
 
 def _label_beside(page: Page, place: Place) -> Label | None:
-    """The nearest phrase to the left of a place, passing over other values."""
+    """The nearest phrase to the left of a place, passing over other values and over units."""
     phrase: list[Word] = []
     has_value_between = False
     for word in reversed(_words_before(page, place)):
         is_value = _IS_A_VALUE.fullmatch(word.plain)
-        if phrase and (is_value or phrase[0].left - word.right > CELL_GAP * word.height):
-            if any(_LETTERS.search(part.plain) and part.plain != "r$" for part in phrase):
+        if phrase:
+            begins_caption = is_value and phrase[-1].plain.endswith(":")  # as in "peak: 5 off-peak: 9"
+            if begins_caption or phrase[0].left - word.right > CELL_GAP * word.height:
                 break
-            phrase = []
-        if is_value:
-            has_value_between = True
-        else:
             phrase.insert(0, word)
-    text = " ".join(word.plain for word in phrase)
-    if not _LETTERS.search(text):
+        elif is_value:
+            has_value_between = True
+        elif word.plain not in _UNITS and _LETTERS.search(word.plain):
+            phrase.append(word)
+    if not phrase:
         return None
+    text = " ".join(word.plain for word in phrase if not _IS_A_VALUE.fullmatch(word.plain))
     distance = max(place.left - page.place_of(phrase[-1]).right, 0) / height_pt(place)
     return _label_of(text, distance, is_adjacent=distance <= _ADJACENT_BESIDE and not has_value_between)
 
