@@ -30,6 +30,7 @@ _MOST_PLACES = 8  # a value that is printed more often, such as a zero, shows no
 _SAME_FIGURE = 0.011  # as figures are printed to two decimals
 # These are in heights of the letters.
 _SAME_LEVEL = 0.6
+_SAME_COLUMN = 0.8
 _INLINE_DRIFT = 4  # how far a value in a line of text moves with the length of those before it
 _BY_ITS_LABEL = 3
 
@@ -125,6 +126,12 @@ def _is_own_caption(label: Label | None) -> bool:
     return label is not None and label.is_caption and label.is_adjacent
 
 
+def _is_in_column(old: Place, new: Place) -> bool:
+    """Whether two places are aligned on their left, their right or their middle."""
+    left_pt, right_pt = new.left - old.left, new.right - old.right
+    return min(abs(left_pt), abs(right_pt), abs(left_pt + right_pt) / 2) <= _SAME_COLUMN * height_pt(new)
+
+
 def _signs(old: Setting, new: Setting, fit: Fit) -> int:
     """How many signs say that a value stands where an answered one did: its two labels, and its place.
 
@@ -136,14 +143,15 @@ def _signs(old: Setting, new: Setting, fit: Fit) -> int:
         over = False  # the head of its column, but another row
     was = old.place._replace(left=fit.moved(old.place.left), right=fit.moved(old.place.right))
     gap = -shared_width_pt(was, new.place) / height_pt(new.place)
+    in_column = _is_in_column(was, new.place)
     if _is_own_caption(old.beside):
         is_possible = beside and _is_own_caption(new.beside) and gap < _INLINE_DRIFT
     elif _is_own_caption(old.over):
-        is_possible = over and gap < 0 and not _is_own_caption(new.beside)
+        is_possible = over and in_column and not _is_own_caption(new.beside)
     else:
-        is_possible = gap < 0 and not _is_other_caption(old.beside, new.beside)
+        is_possible = in_column and not _is_other_caption(old.beside, new.beside)
     drop = abs(fit.scale * middle_pt(old.place) - middle_pt(new.place)) / height_pt(new.place)
-    in_place = gap < 0 and drop <= _SAME_LEVEL and old.stacked == new.stacked
+    in_place = in_column and drop <= _SAME_LEVEL and old.stacked == new.stacked
     return sum((beside, over, in_place)) if is_possible else 0
 
 
