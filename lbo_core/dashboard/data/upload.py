@@ -27,6 +27,7 @@ from lbo_core.store.imports import Written
 from lbo_core.workspace.changes import importing
 from lbo_core.workspace.changes.importing import Outcome
 from lbo_core.workspace.changes.outcome import impossible_notices, preview_notices
+from lbo_core.workspace.changes.questions import answers_of
 from lbo_core.workspace.changes.unread import keep_unread
 
 _CARDS_A_PAGE = 25
@@ -81,7 +82,9 @@ def _read_cards(visit: Visit, files: Mapping[str, Pending]) -> list[_Card]:
     """
     cards = []
     titles_seen = Counter[str]()  # a sheet may hold several tables
+    answers = answers_of(visit.database)
     for file_id, pending in files.items():
+        pending.follow(answers)
         if pending.tables is None:
             source = Source(pending.name, pending.content, corrected=pending.corrected)
             with st.spinner(visit.say("upload.reading")):
@@ -303,6 +306,25 @@ def _take_files(visit: Visit, upload: _Upload, key: str) -> None:
                 st.button(say("typed.remove_file"), key=f"remove-{file_id}", on_click=remove, type="tertiary")
         if len(held) > 1:
             st.button(say("typed.remove_files"), on_click=upload.empty)
+
+
+def is_open(visit: Visit) -> bool:
+    """Whether the visitor has sent files that are not imported yet."""
+    upload: _Upload = st.session_state.get(f"upload-{visit.fleet}", _Upload())
+    return bool(upload.files)
+
+
+def _open_tab() -> None:
+    ui.leave_page()
+    ui.rewrite_address({"tab": ["upload"], "id": []})
+
+
+def show_reminder(visit: Visit) -> None:
+    """Reminds a visitor who left an upload to answer a question that its other files still wait."""
+    if is_open(visit):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.box("info", [visit.say("question.upload_open")])
+            st.button(visit.say("question.to_upload"), on_click=_open_tab)
 
 
 def show(visit: Visit) -> None:
