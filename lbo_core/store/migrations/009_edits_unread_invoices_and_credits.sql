@@ -29,6 +29,8 @@ ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 
 
 -- Answers about the layouts of invoices.
+-- `answer` is JSON, and says where a layout prints a field. It counts for as long as its import stands.
+CREATE TABLE invoice_answers (import_id INTEGER NOT NULL, answer VARCHAR NOT NULL);
 
 
 -- Claims.
