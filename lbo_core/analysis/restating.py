@@ -12,22 +12,22 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.measures.design_records import Baseline, DriveStudy, SetChange
 from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.money.business_case import cash_flow_brl
-from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.money.discounting import discount_factors
 from lbo_core.analysis.station_result import StationResult
-from lbo_core.analysis.today.operation_records import Operation
+from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.model.assumptions import Assumptions
 from lbo_core.model.measure_kinds import names_studied_in
 from lbo_core.model.notice import Lacking, notice
+from lbo_core.model.terms import Terms
 
 
 def _billed_as(
-    operation: Operation, dearer_brl: float, case: BusinessCase, assumptions: Assumptions
+    operation: Operation, dearer_brl: float, terms: Terms | None, assumptions: Assumptions
 ) -> Operation:
     """A way to run a station, under a package's contract and with its bills dearer by so much a year."""
     assert operation.costs
     costs = operation.costs.with_risk(dearer_brl, float(discount_factors(assumptions).sum()))
-    if terms := case.terms:
+    if terms:
         costs = replace(
             costs,
             modality=terms.modality,
@@ -37,8 +37,13 @@ def _billed_as(
     return replace(operation, costs=costs)
 
 
-def _restated_plan(plan: Plan | Lacking, decision: Decision, assumptions: Assumptions) -> Plan | Lacking:
-    """An operating plan with the saving, the contract and the payback of its own package."""
+def _restated_plan(
+    plan: Plan | Lacking, held: Terms, decision: Decision, assumptions: Assumptions
+) -> Plan | Lacking:
+    """An operating plan with the saving, the contract and the payback of its own package.
+
+    That contract is the one `held` today, if the package has no new one.
+    """
     if isinstance(plan, Lacking):
         return plan
     if system := decision.summary.planned_in:
@@ -47,7 +52,7 @@ def _restated_plan(plan: Plan | Lacking, decision: Decision, assumptions: Assump
     if case is None:
         return plan
     dearer_brl = plan.comparison.saving_brl_year - case.saving_brl_year
-    operation = _billed_as(plan.operation, dearer_brl, case, assumptions)
+    operation = _billed_as(plan.operation, dearer_brl, case.terms or held, assumptions)
     assert operation.costs
     pays = plan.comparison.pays or decision.summary.step_of(plan.measure) is not None
     comparison = replace(
@@ -69,7 +74,7 @@ def _restated_baseline(baseline: Baseline, decision: Decision, assumptions: Assu
     if case is None or baseline.saving_brl_year is None:
         return baseline
     dearer_brl = baseline.saving_brl_year - case.saving_brl_year
-    operation = _billed_as(baseline.operation, dearer_brl, case, assumptions)
+    operation = _billed_as(baseline.operation, dearer_brl, case.terms, assumptions)
     assert operation.costs
     pays = baseline.pays or decision.summary.step_of(case.kind) is not None
     return replace(
@@ -120,7 +125,10 @@ def as_decided(result: StationResult, decision: Decision, assumptions: Assumptio
         drive = _restated_drives(result.drive, summary, is_booster=bool(result.station.booster))
         result = replace(result, drive=drive)
     if isinstance(plans := result.plans, Plans):
-        today, new = (_restated_plan(plan, decision, assumptions) for plan in (plans.today, plans.new))
+        assert isinstance(result.today, Today)
+        assert result.today.operation.costs
+        held = result.today.operation.costs.terms()
+        today, new = (_restated_plan(plan, held, decision, assumptions) for plan in (plans.today, plans.new))
         result = replace(result, plans=Plans(today, new))
     if isinstance(result.baseline, Baseline):
         result = replace(result, baseline=_restated_baseline(result.baseline, decision, assumptions))

@@ -19,6 +19,7 @@ from lbo_core.store.ledger.differences import Differences
 from lbo_core.store.ledger.ids import register_of
 from lbo_core.store.ledger.sql import fetch_column, has_rows
 from lbo_core.store.schema import bump_revision
+from lbo_core.store.station_names import with_station_names
 
 
 class Undone(NamedTuple):
@@ -26,7 +27,7 @@ class Undone(NamedTuple):
 
     reference: str  # what was undone, such as "7" or "E3"
     ledger: Written  # its notices, and the stored figures that it changed if those were asked for
-    rows: list[RowChange]  # outside the ledger
+    rows: list[RowChange]  # outside the ledger, with stations by name
     cancelled: tuple[Notice, ...] = ()  # the later changes of ids that no longer do what they did
 
 
@@ -64,7 +65,7 @@ def _undone(
     ledger = Written(
         None, doubts=tuple(notices), changes=tuple(differences.changes), changed=differences.change_count
     )
-    return Undone(reference, ledger, changes_of(cursor, edit.number))
+    return Undone(reference, ledger, with_station_names(cursor, changes_of(cursor, edit.number)))
 
 
 def undo_import(cursor: Cursor, import_id: int, who: str | None, *, list_values: bool) -> Undone:

@@ -171,6 +171,11 @@ class App(Page):
         app._page_hash = calc_hash(parts.path.strip("./") or "fleet")
         self._open(app, parse_qsl(parts.query))
 
+    def go(self, name):
+        """By the menu, so the session goes on."""
+        self.app._page_hash = calc_hash(name)
+        self.redraw()
+
     def follow(self, text):
         """The first link with these words."""
         links = re.findall(r'<a href="([^"]*)"[^>]*>(.*?)</a>', self.html, re.DOTALL)

@@ -45,7 +45,7 @@ def with_stations(meter: MeterSummary, stations: Sequence[Summary]) -> MeterSumm
     if meter.conflicts or not stations:
         return meter
     doubts = tuple(
-        notice("station_set_aside", text=station.name, reasons=reasons)
+        notice("station_set_aside", text=station.name, reasons=reasons, id=station.station)
         for station in stations
         if (reasons := doubted_records(station))
     )

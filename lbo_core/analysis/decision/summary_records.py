@@ -119,6 +119,11 @@ class Summary:
         return case.saving_brl_year / self.bill_brl_year if self.bill_brl_year and case.acts else None
 
     @property
+    def is_stopped(self) -> bool:
+        """Whether the station is set aside only because it has stopped, with no record in doubt."""
+        return [conflict.code for conflict in self.conflicts] == ["stopped"]
+
+    @property
     def trusted_rating(self) -> Rated | None:
         """The station's rating, unless the records behind it disagree."""
         return None if self.conflicts else self.rated

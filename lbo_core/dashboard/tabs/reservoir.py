@@ -58,7 +58,7 @@ def _storing_answer(storing: Storing, volume_m3: float | None, say: Language) ->
     if best := storing.best:
         sentences.append(
             say(
-                "store.worth",
+                "store.worth" if round(best.worth_in_time_brl_m3) > 0 else "store.worth_late",
                 added_m3=best.added_m3,
                 saving_brl=best.saving_brl_year,
                 years=storing.years,

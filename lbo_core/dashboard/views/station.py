@@ -21,7 +21,7 @@ from lbo_core.model.notice import notice
 from lbo_core.reports.fleet.ranking import ranked
 from lbo_core.reports.language import Language
 from lbo_core.reports.station.recommendation import range_text, recommendation
-from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_of
+from lbo_core.reports.station.step_words import next_step_code, next_step_text, stage_name, stage_of
 from lbo_core.reports.station.tables import measure_figures
 from lbo_core.reports.station.verdicts import study_verdict
 from lbo_core.store.current import known_ids
@@ -53,7 +53,7 @@ def _show_next_step(summary: Summary, say: Language) -> None:
     """Shows a station's stage and the one thing to do next, and then what could change the decision."""
     stage = stage_of(summary, summary.best)
     if next_step_code(summary, summary.best) != "none":
-        title = ui.strong(f"{say(f'stage.{stage}')}. ")
+        title = ui.strong(f"{stage_name(summary, summary.best, say)}. ")
         ui.box(_STAGE_TONES[stage], [ui.joined(title, next_step_text(summary, summary.best, say))])
     ui.box("caution", map(say.caution, summary.cautions))
 
@@ -108,7 +108,7 @@ def _point_to_demo(visit: Visit) -> None:
 
 def _offer_completing(visit: Visit, summary: Summary) -> None:
     """Offers an editor the station's form, if its records lack something or conflict."""
-    needs_editing = summary.lacking or summary.conflicts
+    needs_editing = summary.lacking or (summary.conflicts and not summary.is_stopped)
     if needs_editing and visit.can_write and st.button(visit.say("station.complete"), type="primary"):
         visit.go("data", tab="edit", id=summary.station)
 

@@ -185,7 +185,7 @@ def _row_changes(row: Plain, summary: Summary | None, say: Language) -> list[str
     if summary is None:
         return [say("saved.gone")]
     if summary.conflicts:
-        return [say("saved.set_aside")]
+        return [say("advice.stopped" if summary.is_stopped else "saved.set_aside")]
     case = _same_package(row, summary)
     return list(_package_changes(row, summary, case, say)) if case else [say("saved.withdrawn")]
 

@@ -183,7 +183,9 @@ def conflicts_listing(summaries: Iterable[Summary], say: Language, name: Namer =
     def row(summary: Summary) -> Row:
         return {"station": name(summary), "conflicts": " ".join(map(say.notice, summary.conflicts))}
 
-    set_aside = [summary for summary in summaries if summary.conflicts and summary.best]
+    set_aside = [
+        summary for summary in summaries if summary.conflicts and summary.best and not summary.is_stopped
+    ]
     return Listing(column_titles("column", ["station", "conflicts"], say), set_aside, row)
 
 

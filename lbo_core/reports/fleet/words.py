@@ -34,8 +34,11 @@ def fleet_answer(summaries: Sequence[Summary], limit_months: int, say: Language)
             sentences.append(say(key, share=bills.share, bills_brl=bills.bills_brl_year))
     else:
         sentences = [say("fleet.nothing_viable" if cases else "fleet.nothing_ranked", months=limit_months)]
-    if set_aside := sum(bool(summary.conflicts) for summary in summaries):
+    stopped = sum(summary.is_stopped for summary in summaries)
+    if set_aside := sum(bool(summary.conflicts) for summary in summaries) - stopped:
         sentences.append(say("fleet.set_aside_count", count=set_aside))
+    if stopped:
+        sentences.append(say("fleet.stopped_count", count=stopped))
     return " ".join(sentences)
 
 

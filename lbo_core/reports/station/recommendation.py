@@ -7,7 +7,7 @@ from lbo_core.analysis.measures.design_records import Baseline
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.reports.language import Language
-from lbo_core.reports.station.step_words import next_step_code, step_sentences
+from lbo_core.reports.station.step_words import step_sentences
 
 # The reasons to withhold a measure that mean that finished work has yet to show in the records.
 _JUST_DONE = ("awaits_records", "contract_awaits_invoices")
@@ -30,7 +30,7 @@ def recommendation(result: StationResult, say: Language) -> str:
     if best is None:
         return say("advice.cannot_rank")
     if summary.conflicts:
-        return say("advice.stopped" if next_step_code(summary, best) == "stopped" else "advice.set_aside")
+        return say("advice.stopped" if summary.is_stopped else "advice.set_aside")
     if best.acts:
         key = "advice.gain" if best.investment_brl else "advice.free_gain"
         gain = say(key, saving_brl=best.saving_brl_year, months=best.payback_months)

@@ -36,7 +36,7 @@ def next_step_code(summary: Summary, case: BusinessCase | None) -> str:
 
     It is a key under `next` in the messages.
     """
-    if [conflict.code for conflict in summary.conflicts] == ["stopped"]:
+    if summary.is_stopped:
         return "stopped"
     if summary.conflicts or (summary.lacking and not summary.lacking.missing):
         return "check_records"
@@ -87,3 +87,8 @@ def stage_of(summary: Summary, case: BusinessCase | None) -> Stage:
     It is "check_data" if there is no package, or the station's records disagree.
     """
     return case.stage if case and not summary.conflicts else "check_data"
+
+
+def stage_name(summary: Summary, case: BusinessCase | None, say: Language) -> str:
+    """The words that head a station's next step: its stage, or else that it has stopped."""
+    return say("next_name.stopped" if summary.is_stopped else f"stage.{stage_of(summary, case)}")

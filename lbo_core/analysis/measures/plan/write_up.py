@@ -36,6 +36,8 @@ def _causes_brl(site: Site, winner: Costed) -> dict[str, float]:
     assert today.best_contract
     assert today.operation.costs
     contract_alone = min(today.operation.costs, today.best_contract, key=lambda costs: costs.bill_brl[0])
+    if contract_alone.modality != winner.costs.modality == today.operation.costs.modality:
+        contract_alone = today.operation.costs  # a change of modality that the plan would undo is no cause
     prices = pricing.of_modality(contract_alone.modality)
 
     def bill_brl(usage: Usage, pricing: Pricing = pricing) -> float:
