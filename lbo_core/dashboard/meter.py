@@ -137,7 +137,8 @@ def _show_audit(visit: Visit, result: MeterResult, unit: str) -> None:
     recent_invoices = audit.invoices[-_MONTHS_DRAWN:]
     any_priced = any(invoice.lines for invoice in recent_invoices)
     ui.heading(say("bills.audit"))
-    ui.box("caution", map(say.notice, audit.findings))
+    leads = audit.idle and not result.summary.conflicts  # its first finding is then the page's first sentence
+    ui.box("caution", map(say.notice, audit.findings[1:] if leads else audit.findings))
     if any_priced and not (audit.findings or result.summary.conflicts):
         ui.box("success", [say("bills.nothing_found")])
     ui.box("info", map(say.notice, audit.notices))
@@ -163,7 +164,11 @@ def _show_answer(visit: Visit, result: MeterResult) -> None:
     if summary.conflicts:
         ui.paragraph(say("notice.meter_set_aside"), "lead")
         ui.box("caution", map(say.notice, summary.conflicts))
-        _offer_correcting(visit, summary.unit, say("meters.correct"))
+        doubt, *_ = summary.conflicts
+        if doubt.code != "station_set_aside":
+            _offer_correcting(visit, summary.unit, say("meters.correct"))
+        elif visit.can_write and st.button(say("meters.correct_station")):
+            visit.go("data", tab="edit", id=str(doubt.values["id"]))
     elif result.audit.idle:
         ui.paragraph(say.notice(result.audit.findings[0]), "lead")
     elif isinstance(study, Lacking):

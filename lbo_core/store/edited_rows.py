@@ -36,6 +36,7 @@ EDITED_TABLES = {
     # A station has one open action at a time, so all of its actions are one thing.
     "actions": EditedTable(("number",), ("station",), "station", as_read=_ACTIONS_AS_READ),
     "dismissals": EditedTable(("kind", "subject", "made_at"), ("kind", "subject", "month"), "subject"),
+    "discarded_invoices": EditedTable(("key",), ("key",)),
 }
 
 

@@ -83,7 +83,7 @@ def _note_read(cursor: Cursor, file: InvoiceFile, key: str, page: int) -> None:
     """Notes which invoice a kept page has turned out to be, so that it stops waiting once that is stored."""
     accepted = [invoice for invoice in file.document.invoices if not invoice.problems]
     if not accepted:
-        discard(cursor, [key])
+        _delete(cursor, [key])
         return
     invoice = min(accepted, key=lambda invoice: abs(invoice.page - page))
     query = "UPDATE unread_invoices SET figures = ? WHERE key = ?"
@@ -110,6 +110,7 @@ def keep(cursor: Cursor, file: InvoiceFile) -> list[str]:
                 first_batch=next_number(cursor, "batches", "batch"),
             )
     _keep_content(cursor, file)
+    cursor.execute("DELETE FROM discarded_invoices WHERE key IN (SELECT unnest(?))", [list(unread)])
     for key in kept_pages.keys() - unread.keys():
         _note_read(cursor, file, key, kept_pages[key])
     return list(unread)
@@ -151,7 +152,8 @@ def _read_since(cursor: Cursor, untyped: Sequence[Unread]) -> set[str]:
 def waiting(cursor: Cursor) -> list[Unread]:
     """The unread invoices that no standing import has typed or read, oldest first."""
     query = """SELECT * EXCLUDE (typed_in) FROM unread_invoices
-        WHERE typed_in ISNULL OR typed_in NOT IN (SELECT import_id FROM imports WHERE undone_at ISNULL)
+        WHERE (typed_in ISNULL OR typed_in NOT IN (SELECT import_id FROM imports WHERE undone_at ISNULL))
+            AND key NOT IN (SELECT key FROM discarded_invoices)
         ORDER BY received_at, file, page, key"""
     untyped = [_unread_of(row) for row in fetch_dicts(cursor, query)]
     read = _read_since(cursor, untyped)
@@ -165,6 +167,13 @@ def mark_typed(cursor: Cursor, key: str) -> None:
 
 
 def discard(cursor: Cursor, keys: Collection[str]) -> None:
+    """Takes unread invoices off the list. Their files stay, so that this can be undone."""
+    query = """INSERT INTO discarded_invoices SELECT key, file FROM unread_invoices
+        WHERE key IN (SELECT unnest(?)) AND key NOT IN (SELECT key FROM discarded_invoices)"""
+    cursor.execute(query, [list(keys)])
+
+
+def _delete(cursor: Cursor, keys: Collection[str]) -> None:
     """Deletes unread invoices, and each file that then has none left."""
     cursor.execute("DELETE FROM unread_invoices WHERE key IN (SELECT unnest(?))", [list(keys)])
     cursor.execute("DELETE FROM unread_files WHERE digest NOT IN (SELECT digest FROM unread_invoices)")

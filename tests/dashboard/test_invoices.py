@@ -164,6 +164,12 @@ def test_a_discarded_invoice_leaves_the_list_and_is_in_the_history(fleet, file):
     page.press("Discard this one")
     assert waiting(fleet) == ["a.jpg"]
     assert "discarded: b.jpg" in Page("data", "en", fleet, tab="history").text
+    fleet.undo("E1")
+    assert waiting(fleet) == ["a.jpg", "b.jpg"]
+    page = Page("data", "en", fleet, tab="unread")
+    page.press("Discard all (2)")
+    send(fleet, [file(photo(99), "b.jpg")])
+    assert waiting(fleet) == ["b.jpg"]
 
 
 def test_the_months_list_leads_an_editor_to_the_picture_and_a_viewer_to_its_name(file, monkeypatch):

@@ -180,7 +180,7 @@ def test_undoing_an_action_takes_its_work_back_and_returns_the_work_that_it_repl
     ):
         states.append((exports(utility), utility.actions()))
         utility.act("alto", **change)
-    assert "Action at alto: cost | R$ 100.00 | R$ 249.60" in last_edited(utility)
+    assert "Action at Elevatória do Alto: cost | R$ 100.00 | R$ 249.60" in last_edited(utility)
     for number in ("E3", "E2", "E1"):
         utility.undo(number)
         assert (exports(utility), utility.actions()) == states.pop()
@@ -202,7 +202,7 @@ def test_an_undone_action_neither_takes_anothers_number_nor_leaves_two_open(util
 def test_undoing_finished_work_says_that_its_action_reopens(utility):
     utility.act("alto", "done", on=DONE)
     edited = utility.undo(utility.imports()[0]["import"], dry_run=True)["edited"]
-    assert {"what": "Action at alto: status", "old": "Done", "new": "Approved"} in edited
+    assert {"what": "Action at Elevatória do Alto: status", "old": "Done", "new": "Approved"} in edited
 
 
 def test_two_edits_in_one_transaction_each_keep_their_own_rows_even_of_bytes(fleet):
@@ -267,5 +267,5 @@ def test_a_cost_that_an_older_version_stored_as_nan_stops_neither_the_history_no
     with database_at(utility.path).write() as cursor:
         cursor.execute("UPDATE actions SET cost_brl = 5")
         record_edit(cursor, None, "action", "approved alto")
-    assert last_edited(utility) == ["Action at alto: cost | — | R$ 5.00"]
+    assert last_edited(utility) == ["Action at Elevatória do Alto: cost | — | R$ 5.00"]
     assert utility.undo("E3")["undone"] == "E3"

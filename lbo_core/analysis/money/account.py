@@ -93,7 +93,8 @@ class Account:
             return Rebilled(self.as_held(usage), new_contract=False)
         cheapest = pricing.cheapest(usage, self.assumptions)
         if designed:
-            return Rebilled(cheapest, new_contract=True)
+            is_held = pricing.contract_is_known and cheapest.terms() == self.today.terms()
+            return Rebilled(cheapest, new_contract=not is_held)
         held = self.today if usage is self.usage else self.as_held(usage)
         first_year_saving_brl = held.bill_brl[0] - cheapest.bill_brl[0]
         saves_enough = first_year_saving_brl >= self.assumptions.least_contract_saving_brl

@@ -22,6 +22,7 @@ class _Draft:
 
     seen: Assumptions  # each as it was stored when its box was last filled in for the visitor
     typed: dict[str, float] = field(default_factory=dict)  # the valid values that differ from those
+    refused: dict[str, str] = field(default_factory=dict)  # the texts that are not valid
     first_values: dict[str, float] = field(default_factory=dict)  # with which the boxes were drawn
     rounds: dict[str, int] = field(default_factory=dict)  # a new round gives a box a new key, which resets it
 
@@ -36,6 +37,7 @@ class _Draft:
         self.seen = self.seen.changed(values)
         for name in values:
             self.typed.pop(name, None)
+            self.refused.pop(name, None)
             self.rounds[name] = self.rounds.get(name, 0) + 1
 
 
@@ -44,9 +46,14 @@ def _ask_box(visit: Visit, draft: _Draft, name: str) -> float | None:
     key = visit.key(f"assumption-{name}-{draft.rounds.get(name, 0)}")
     if key not in st.session_state:
         draft.first_values[name] = draft.typed.get(name, getattr(draft.seen, name))
+        if name in draft.refused:
+            st.session_state[key] = draft.refused[name]
     entered = assumption_input(name, draft.first_values[name], visit.say, key, labelled=False)
     draft.typed.pop(name, None)
-    if entered is not None and entered != getattr(draft.seen, name):
+    draft.refused.pop(name, None)
+    if entered is None:
+        draft.refused[name] = st.session_state[key]
+    elif entered != getattr(draft.seen, name):
         draft.typed[name] = entered
     return entered
 

@@ -45,7 +45,7 @@ from lbo_core.reports.station.recommendation import (
     recommendation,
 )
 from lbo_core.reports.station.step_tables import bought, conditions, specification_lines, steps_table
-from lbo_core.reports.station.step_words import next_step_text, stage_of
+from lbo_core.reports.station.step_words import next_step_text, stage_name
 from lbo_core.reports.station.tables import (
     choices_table,
     indicator_lines,
@@ -85,7 +85,7 @@ def _add_advice(document: Document, studies: StationStudies) -> None:
     if best and best.acts:
         document.figures(measure_figures(best, say))
     document.text(range_text(summary, say), "small")
-    document.text(f"{say(f'stage.{stage_of(summary, best)}')}. {next_step_text(summary, best, say)}")
+    document.text(f"{stage_name(summary, best, say)}. {next_step_text(summary, best, say)}")
     document.caution(map(say.caution, summary.cautions))
     if best:
         _add_steps(document, summary, best)

@@ -66,6 +66,10 @@ def _system_plan_cells(row: Row, say: Language) -> dict[str, str]:
     return {say("edited.system_plan", text=row["system"]): say.moment(row["made_at"])}
 
 
+def _discarded_cells(row: Row, say: Language) -> dict[str, str]:
+    return {say("edited.unread", text=row["file"]): say("edited.discarded")}
+
+
 def _dismissal_cells(row: Row, say: Language) -> dict[str, str]:
     return {say("edited.reason"): row["reason"]}
 
@@ -76,6 +80,7 @@ CELLS_OF = {
     "investment_plans": _investment_plan_cells,
     "system_plans": _system_plan_cells,
     "dismissals": _dismissal_cells,
+    "discarded_invoices": _discarded_cells,
 }
 
 

@@ -72,7 +72,7 @@ def picture_of(database: Database, actor: Actor, invoice: Unread, page: int) -> 
 
 
 def discard(database: Database, actor: Actor, invoices: Sequence[Unread]) -> None:
-    """Deletes unread invoices that are not to be typed, with their files, and notes that in the history."""
+    """Takes unread invoices that are not to be typed off the list, as an edit that can be undone."""
     names = ", ".join(invoice.file for invoice in invoices[:_MOST_FILES_NAMED])
     if len(invoices) > _MOST_FILES_NAMED:
         names += f" (+{len(invoices) - _MOST_FILES_NAMED})"

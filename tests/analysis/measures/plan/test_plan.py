@@ -106,7 +106,13 @@ def test_the_plans_saving_is_ranked_and_its_causes_add_up():
     assert best.saving_brl_year > result.baseline.saving_brl_year
     for made in result.plans.made.values():
         assert sum(made.causes_brl.values()) == approx(-made.comparison.saving_brl_year)
-        assert made.causes_brl["contract"] == approx(-result.baseline.contract_saving_brl_year)
+        # The contract alone would move to blue. That is no cause in a plan that stays on green.
+        assert (result.today.operation.costs.modality, result.today.best_contract.modality) == (
+            "green",
+            "blue",
+        )
+        alone_brl = result.baseline.contract_saving_brl_year if made.costs.modality == "blue" else 0
+        assert made.causes_brl["contract"] == approx(-alone_brl)
 
 
 def test_new_pumps_must_pay_on_what_they_add_to_the_free_measures():
