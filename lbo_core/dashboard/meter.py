@@ -146,7 +146,9 @@ def _show_audit(visit: Visit, result: MeterResult, unit: str) -> None:
     recent_invoices = audit.invoices[-_MONTHS_DRAWN:]
     any_priced = any(invoice.lines for invoice in recent_invoices)
     ui.heading(say("bills.audit"))
-    findings = [finding for finding in audit.findings if finding.code not in _SAID_WITH_THE_LETTER]
+    leads = audit.idle and not result.summary.conflicts  # its first finding is then the page's first sentence
+    untold = audit.findings[1:] if leads else audit.findings
+    findings = [finding for finding in untold if finding.code not in _SAID_WITH_THE_LETTER]
     ui.box("caution", map(say.notice, findings))
     fitted = fitted_texts(audit, say)
     if audit.claims or audit.queries:
@@ -174,7 +176,11 @@ def _show_answer(visit: Visit, result: MeterResult) -> None:
     if summary.conflicts:
         ui.paragraph(say("notice.meter_set_aside"), "lead")
         ui.box("caution", map(say.notice, summary.conflicts))
-        _offer_correcting(visit, summary.unit, say("meters.correct"))
+        doubt, *_ = summary.conflicts
+        if doubt.code != "station_set_aside":
+            _offer_correcting(visit, summary.unit, say("meters.correct"))
+        elif visit.can_write and st.button(say("meters.correct_station")):
+            visit.go("data", tab="edit", id=str(doubt.values["id"]))
     elif result.audit.idle:
         ui.paragraph(say.notice(result.audit.findings[0]), "lead")
     elif isinstance(study, Lacking):
