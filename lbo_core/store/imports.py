@@ -22,6 +22,7 @@ from lbo_core.store.ledger.figures import Clash
 from lbo_core.store.ledger.ids import IdChanges, RecordedEvents
 from lbo_core.store.ledger.register import Event
 from lbo_core.store.ledger.sql import insert_row
+from lbo_core.store.ledger.twin_units import twin_notices, twins_in, without_stored_twins
 from lbo_core.store.schema import bump_revision
 from lbo_core.store.systems import keep_model
 
@@ -203,6 +204,7 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
     """Stores checked tables as one import, and reports what that did to the fleet.
 
     A table or an invoice's document that a standing import has already is left out, unless `again`.
+    An invoice that the fleet has under another unit is always left out.
     """
     query = f"SELECT digest, min(import_id) FROM {batches.STANDING} GROUP BY digest"
     import_by_digest = {} if again else dict(cursor.execute(query).fetchall())
@@ -212,10 +214,12 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
         for table in sorted(tables, key=lambda table: table.title, reverse=True)
         if _row_count(table) and table.digest not in import_by_digest
     }
+    twins = twins_in(cursor, tables)
     new_tables = {}
     tables_with_known_documents = 0
     for digest, table in wanted.items():
         new_part = table if again else without_known_documents(cursor, table)
+        new_part = without_stored_twins(new_part, twins)
         if _row_count(new_part):
             new_tables[digest] = new_part
         if table.documents and _row_count(new_part) < _row_count(table):
@@ -232,12 +236,12 @@ def write_import(cursor: Cursor, tables: Sequence[Table], who: str | None, *, ag
         table for table in tables if table.digest in import_by_digest and (table.documents or not table.parts)
     ]
     notices = _already_in_notices(left_out, import_by_digest)
-    if tables_with_known_documents and not new_tables:
+    if tables_with_known_documents and not new_tables and not any(twin.is_stored for twin in twins):
         notices.append(notice("invoices_already_in"))
     return replace(
         written,
         counts=tuple(counts_of(table) for table in tables),
-        doubts=(*notices, *written.doubts),
+        doubts=(*notices, *first_few(twin_notices(twins)), *written.doubts),
         already_in=len(left_out) + tables_with_known_documents,
     )
 

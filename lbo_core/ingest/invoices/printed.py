@@ -61,6 +61,7 @@ class Printed:
     problems: tuple[Notice, ...] = ()
     notices: tuple[Notice, ...] = ()  # what was assumed
     doubts: tuple[Doubt, ...] = ()  # answering these would settle all its problems
+    other_numbers: tuple[str, ...] = ()  # that a fleet may know its unit by, such as the account's
 
 
 @dataclass(frozen=True)

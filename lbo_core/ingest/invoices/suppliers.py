@@ -9,6 +9,7 @@ _ENERGY = re.compile(r"energia|\b[mk]wh\b")
 _OF_A_SALE = re.compile(r"\bdanfe\b|\b2716\.?00\.?00\b|\bccvee?\b|comercializadora")
 _OF_THE_WIRES = re.compile(
     r"\btusd\b|\bdemanda\b|\bleituras?\b|\bdanf3e\b|\bnf3-?e\b|\bkw\b|\bponta\b|sistema de distribuicao"
+    r"|\buso (?:do )?sist|\bencargo de uso|\bmusd\b|\bh?fp\b|\bufer\b|\bkvarh?\b|\breativ[ao]\b|\bilum"
 )
 
 

@@ -101,6 +101,12 @@ def _issue_order(accepted: _Accepted) -> tuple[date, str, int]:
     return figures.get("issued_on", date.min), figures.get("access_key", "")[_INVOICE_NUMBER], len(figures)
 
 
+def _bills_unit(file: InvoiceFile, plain_unit: str) -> bool:
+    """Whether a file has an invoice of a given unit, as a collective bill has of several."""
+    units = (invoice.figures.get("consumer_unit", "") for invoice in file.document.invoices)
+    return any(plain_id("consumer_unit", unit) == plain_unit for unit in units if unit)
+
+
 def _standing(
     files: Sequence[InvoiceFile], void_keys: Collection[str]
 ) -> tuple[list[_Accepted], list[Notice]]:
@@ -115,11 +121,20 @@ def _standing(
         if not invoice.problems
     ]
     latest: dict[object, _Accepted] = {}
+    first_by_key: dict[object, _Accepted] = {}
     reissues = []
     for accepted in sorted(all_accepted, key=_issue_order, reverse=True):
         figures = accepted.invoice.figures
         key = figures.get("access_key")
         unit = plain_id("consumer_unit", figures["consumer_unit"])
+        first = first_by_key.setdefault((key, figures["total_brl"]), accepted) if key else accepted
+        first_unit = first.invoice.figures["consumer_unit"]
+        if first is not accepted and not _bills_unit(files[first.file_number - 1], unit):
+            names = {"file": accepted.file_name, "by": first.file_name}
+            reissues.append(
+                notice("invoice_of_two_units", **names, old=figures["consumer_unit"], new=first_unit)
+            )
+            continue
         kept = latest.setdefault((unit, figures["start"], key if key in void_keys else None), accepted)
         kept_figures = kept.invoice.figures
         if kept_figures.get("access_key") != key or kept_figures["total_brl"] != figures["total_brl"]:

@@ -6,7 +6,8 @@ from datetime import date
 from itertools import combinations, islice, takewhile
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of
+from lbo_core.ingest.invoices.pdf.dates import date_near
+from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME
 from lbo_core.ingest.invoices.pdf.page import Hit, Page, Row, Word
 from lbo_core.ingest.invoices.wording import label
 
@@ -31,13 +32,14 @@ _PAIR = re.compile(
         (?P<between> [ \t]? (?P<to> a | ate | - ) [ \t]? | {_GAP} | [ \t] (?P<figure> \d[\d.,]* ) [ \t] )
         (?P<second> {_DAY} ) {_TIME}
         (?(figure) (?: [ \t] \d[\d.,]* )? )  # each date may be followed by the meter's reading
-        (?: {_GAP} \d\d/\d\d/\d{{4}} )?  # perhaps the next reading
+        (?: {_GAP} {_DAY} )?  # perhaps the next reading
         (?: (?: {_GAP} | [ ][-(][ ]? ) {_COUNT} )?
     )
     """,
     re.VERBOSE,
 )
 _LEADING_DAY = re.compile(_DAY, re.VERBOSE)
+_READING_BEFORE_DAY = re.compile(r"^\d[\d.,]*(?: kwh)?[ \t]em[ \t]")  # 11.700 em 02/01/2019
 _LEADING_COUNT = re.compile(_COUNT, re.VERBOSE)
 _HEADING_REACH = 4.5  # how far over a date its heading may be, in heights of its letters
 _HEADING_ROWS = 5
@@ -58,14 +60,6 @@ class DatePair(NamedTuple):
     hit: Hit | None = None  # of the one that is printed first
 
 
-def _date_near(text: str, near: date | None) -> date | None:
-    """The date with which a text begins. If it has no year, it takes the one that is closest to `near`."""
-    if near is None:
-        return date_of(text)
-    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
-    return min(days, key=lambda day: abs(day - near), default=None)
-
-
 def _lead_in(hit: Hit) -> str:
     """The words just before a date, in its own cell or else in the one before."""
     *_, lead_in = hit.row.plain[max(hit.start - _LEAD_IN_LETTERS, 0) : hit.start].rstrip().split("\t")
@@ -76,25 +70,31 @@ def adjacent_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
     """Each two dates that follow each other in a row of a page, in either order, and may bound a period."""
     for hit in page.find(_PAIR):
         match = hit.match
-        first, second = _date_near(match["first"], near), _date_near(match["second"], near)
+        first, second = date_near(match["first"], near), date_near(match["second"], near)
         if not (first and second and 0 < abs(second - first).days <= LONGEST_DAYS):
             continue
-        if match["to"] and label("another_period").search(_lead_in(hit)):
+        lead_in = _lead_in(hit)
+        if label("another_event").search(lead_in) or (
+            match["to"] and label("another_period").search(lead_in)
+        ):
             continue
         start, end = (hit.start + offset - match.start() for offset in match.span("second"))
         second_word = hit._replace(start=start, end=end).place
         (earlier, earlier_word), (later, later_word) = sorted([(first, hit.place), (second, second_word)])
         form = "range" if match["to"] else "columns"
         count = int(match["count"]) if match["count"] else None
-        if match["figure"] == str((later - earlier).days):  # the count itself stands between the dates
-            count = int(match["figure"])
+        days_apart = (later - earlier).days
+        if match["figure"] == str(days_apart):  # the count itself stands between the dates
+            count = days_apart
+        elif match["figure"] and count != days_apart and not label("days").search(page.plain):
+            count = None  # after a meter's readings comes its constant
         yield DatePair(page, earlier, later, earlier_word, later_word, form, count, hit)
 
 
 def stacked_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
     """Each two dates that stand alone on a page, the later just under the earlier."""
     hits = (hit for hit in page.find(_LEADING_DAY) if hit.cell.plain == hit.match[0])
-    dated = [(day, hit.cell) for hit in hits if (day := _date_near(hit.match[0], near))][:_MOST_STACKED]
+    dated = [(day, hit.cell) for hit in hits if (day := date_near(hit.match[0], near))][:_MOST_STACKED]
     for (earlier, upper), (later, lower) in combinations(dated, 2):
         is_just_under = 0 < lower.y - upper.y < _HEADING_REACH * upper.height and upper.overlap(lower) > 0
         if is_just_under and 0 < (later - earlier).days <= LONGEST_DAYS:
@@ -104,8 +104,11 @@ def stacked_pairs(page: Page, near: date | None) -> Iterator[DatePair]:
 def _labelled_dates(page: Page, label_name: str, near: date | None) -> Iterator[tuple[date, Word]]:
     """The dates that a page prints beside or under a given label, each with its place."""
     for hit in page.find(label(label_name)):
+        if label("another_event").search(hit.cell.plain):
+            continue
         for text, word in islice(page.placed_values_of(hit), 3):
-            if _LEADING_DAY.match(text) and (day := _date_near(text, near)):
+            from_day = _READING_BEFORE_DAY.sub("", text)
+            if _LEADING_DAY.match(from_day) and (day := date_near(from_day, near)):
                 yield day, word
                 break
 

@@ -43,6 +43,12 @@ class Dating(NamedTuple):
             return self.month + _HALF_MONTH
         return self.key_month or self.issued_on
 
+    def is_past(self, reading: date) -> bool:
+        """Whether a meter's reading is known to be older than the month that an invoice is for."""
+        if self.month:
+            return reading < self.month
+        return self.issued_on is not None and self.issued_on - reading > _LONGEST_MONTH
+
     def allows(self, last_day: date) -> bool:
         """Whether an invoice that bills up to a given day can have been issued when this one was.
 
@@ -52,6 +58,18 @@ class Dating(NamedTuple):
             days = (self.key_month, self.key_month + _LONGEST_MONTH)
             return any((day - last_day).days in _DAYS_TO_ISSUE for day in days)
         return self.issued_on is None or (self.issued_on - last_day).days in _DAYS_TO_ISSUE
+
+
+def date_near(text: str, near: date | None) -> date | None:
+    """The date with which a text begins. If it has no year, it takes the one that is closest to `near`.
+
+    >>> date_near("28/12", date(2025, 1, 15))
+    datetime.date(2024, 12, 28)
+    """
+    if (with_own_year := date_of(text)) or near is None:
+        return with_own_year
+    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
+    return min(days, key=lambda day: abs(day - near), default=None)
 
 
 def _is_in(day: date | None, month: date | None) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.pdf import date_pairs
@@ -90,9 +91,8 @@ def _claim(pair: DatePair, counts: Sequence[int | None], *, is_named: bool, grou
 def _claims_on(page: Page, dating: Dating, history_days: int | None, *, group_a: bool) -> Iterator[_Claim]:
     """Reads each of a page's pairs of dates as the period, whether or not anything says that it is."""
     pairs = list(date_pairs.adjacent_pairs(page, dating.near))
-    if any(
-        pair.form == "columns" and pair.printed_days == (pair.later - pair.earlier).days for pair in pairs
-    ):
+    counted = (pair for pair in pairs if pair.printed_days == (pair.later - pair.earlier).days)
+    if any(pair.form == "columns" and not dating.is_past(pair.later) for pair in counted):
         # The labels take longer to find, and would only say the same.
         yield from (_claim(pair, [pair.printed_days], is_named=False, group_a=group_a) for pair in pairs)
         return
@@ -118,9 +118,7 @@ def _is_of_the_period(claim: _Claim) -> bool:
     is_usual = _days_in(claim.span) in _USUAL_DAYS
     if "labelled" in facts or ("named" in facts and (is_usual or "counted" in facts)):
         return True
-    if (
-        claim.pair.printed_days != claim.printed_days
-    ):  # it is printed elsewhere, and may fit these dates by chance
+    if claim.pair.printed_days != claim.printed_days:  # a count from elsewhere may fit by chance
         return is_usual and {"counted", "whole_month"} <= facts
     return {"counted", "columns"} <= facts or (
         is_usual and claim.printed_days is not None and claim.miscount <= 1
@@ -131,6 +129,24 @@ def _without_next_readings(claims: Sequence[_Claim]) -> list[_Claim]:
     """Drops each claim that begins where a sound one ends, since it runs to the next reading."""
     ends = {(claim.pair.page, claim.pair.later_word) for claim in claims if claim.is_sound}
     return [claim for claim in claims if (claim.pair.page, claim.pair.earlier_word) not in ends]
+
+
+def _without_past_periods(claims: Sequence[_Claim], dating: Dating) -> list[_Claim]:
+    """Drops each unlabelled claim from before an invoice's month, as of a debt, if a sound one follows."""
+    latest_start = max((claim.span.start for claim in claims if claim.is_sound), default=date.min)
+    return [
+        claim
+        for claim in claims
+        if claim.span.end >= latest_start or "labelled" in claim.facts or not dating.is_past(claim.pair.later)
+    ]
+
+
+def _makes_a_month_with(part: Span, other: Span) -> bool:
+    """Whether two short periods run on into one of a usual length, as when a meter is changed."""
+    first, second = sorted([part, other], key=lambda span: span.start)
+    are_short = _days_in(first) not in _USUAL_DAYS and _days_in(second) not in _USUAL_DAYS
+    run_on = first.end + _DAY == second.start
+    return are_short and run_on and _days_in(Span(first.start, second.end)) in _USUAL_DAYS
 
 
 def _winner(claims: Sequence[_Claim], front: Page) -> _Claim | None:
@@ -181,7 +197,8 @@ def _unsettled(
 ) -> Printed:
     """An invoice's period where its facts do not settle it: as it is given, or else as a doubt.
 
-    `others` are the pairs of dates that nothing calls the period. What is given must fit a count of days.
+    `others` are the pairs of dates that nothing calls the period. What is given must fit a count of days,
+    or the two parts of a month together.
     """
     figures = {}
     doubts = []
@@ -197,7 +214,12 @@ def _unsettled(
     if len(answered) < 2:
         return Printed(figures, doubts=tuple(doubts))
     days = _days_in(Span(answered["start"], answered["end"]))
-    if counts and all(abs(count - days) > 1 for count in counts):
+    joined_days = [
+        _days_in(first.span) + _days_in(second.span)
+        for first, second in combinations(claims, 2)
+        if _makes_a_month_with(first.span, second.span)
+    ]
+    if counts and all(abs(count - days) > 1 for count in (*counts, *joined_days)):
         problem = notice("days_disagree", printed=counts[0], days=days)
         return Printed(figures, problems=(problem,), doubts=tuple(doubts))
     return Printed(answered)
@@ -219,15 +241,17 @@ def period_of(
     every_claim: list[_Claim] = []
     for page in pages:
         every_claim += _claims_on(page, dating, history_days, group_a=group_a)
-        if any(
-            {"counted", "columns"} <= claim.facts and dating.allows(claim.span.end) for claim in every_claim
-        ):
+        counted = (claim for claim in every_claim if {"counted", "columns"} <= claim.facts)
+        if any(dating.allows(claim.span.end) and not dating.is_past(claim.pair.later) for claim in counted):
             break  # a later page could at best repeat it
     timely = [claim for claim in every_claim if dating.allows(claim.span.end)]
-    claims = _without_next_readings(list(filter(_is_of_the_period, timely)))
+    readings = _without_next_readings(list(filter(_is_of_the_period, timely)))
+    claims = _without_past_periods(readings, dating)
     untimely = list(filter(_is_of_the_period, every_claim))  # taken only so that the refusal can name them
     if not (winner := _winner(claims or untimely, pages[0])):
         return _unsettled(claims, timely, pages, given or {})
+    if other_parts := [claim for claim in readings if _makes_a_month_with(winner.span, claim.span)]:
+        return _unsettled([winner, *other_parts], timely, pages, given or {})
     notices = [notice("days_outvoted", printed=winner.printed_days)] if winner.miscount else []
     if winner.facts - {"named"} == {"range"}:
         notices.append(notice("range_as_readings"))

@@ -21,7 +21,7 @@ from lbo_core.ingest.invoices.pdf.splitting import Part, parts_of
 from lbo_core.ingest.invoices.pdf.taxes import rates_of
 from lbo_core.ingest.invoices.pdf.terms import is_group_a, terms_of
 from lbo_core.ingest.invoices.pdf.totals import Bill, bills_of
-from lbo_core.ingest.invoices.pdf.units import unit_of
+from lbo_core.ingest.invoices.pdf.units import other_numbers, unit_of
 from lbo_core.ingest.invoices.printed import Document, Printed, combined, without_blanks
 from lbo_core.ingest.invoices.proving import proved
 from lbo_core.ingest.invoices.suppliers import is_suppliers_invoice
@@ -105,7 +105,13 @@ def _read_invoice(part: Part, bill: Bill, given: Mapping[str, Any]) -> Printed:
         judged,
         quantities.printed,
     )
-    return replace(printed, items=tuple(items), history=quantities.printed.history, page=pages[0].number)
+    return replace(
+        printed,
+        items=tuple(items),
+        history=quantities.printed.history,
+        page=pages[0].number,
+        other_numbers=other_numbers(front, heading_rows),
+    )
 
 
 def _readings(part: Part, given: Mapping[str, Any]) -> Iterator[Printed]:
@@ -183,11 +189,13 @@ def read_pages(pages: Iterable[Page], given: Given | None = None) -> Document:
             for part in parts_of(pages)
         ]
     )
-    if is_suppliers_invoice(" ".join(page.plain for part, _ in candidates for page in part.pages)):
+    has_key = any(part.key for part, _ in candidates)  # only a distributor issues an NF3e
+    all_pages = [page for part, _ in candidates for page in part.pages]
+    if not has_key and is_suppliers_invoice(" ".join(page.plain for page in all_pages)):
         return Document(problems=(notice("pdf_of_a_supplier"),), is_invoice=False)
     if invoices := tuple(printed for part, printed in candidates if _is_an_invoice(part, printed)):
         return Document(invoices)
-    text = "".join(page.plain.strip() for part, _ in candidates for page in part.pages)
+    text = "".join(page.plain.strip() for page in all_pages)
     is_garbled = text.count("?") > len(text) / 4  # as from a font that does not name its characters
     if len(text) < _FEWEST_LETTERS or is_garbled:
         return Document(problems=(notice("pdf_without_text"),))

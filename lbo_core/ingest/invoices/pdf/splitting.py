@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.pdf import identity, units
 from lbo_core.ingest.invoices.pdf.columns import product_holds
-from lbo_core.ingest.invoices.pdf.dates import dating_of
+from lbo_core.ingest.invoices.pdf.dates import Dating, dating_of
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.period import period_of
 from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
@@ -33,6 +33,7 @@ class _Subject(NamedTuple):
     page: Page
     unit: str | None
     period: Mapping[str, Any]
+    dating: Dating
 
 
 def _is_table_of_items(table: Table) -> bool:
@@ -81,12 +82,21 @@ def _subject_of(page: Page) -> _Subject | None:
     table = _items_on(page)
     if not (table or label("minimum").search(page.plain)):
         return None
-    period = period_of([page], dating_of([page], None), group_a=False).figures
+    dating = dating_of([page], None)
+    period = period_of([page], dating, group_a=False).figures
     if period and not table:
         table = next(unpriced_tables_on(page), None)
     if not table:
         return None
-    return _Subject(page, units.unit_of([page], table.first_row).figures.get("consumer_unit"), period)
+    unit = units.unit_of([page], table.first_row).figures.get("consumer_unit")
+    return _Subject(page, unit, period, dating)
+
+
+def _is_of_another_issue(new: Dating, old: Dating) -> bool:
+    """Whether two pages both give a reference month and a day of issue, and differ in both."""
+    if not (new.month and old.month and new.issued_on and old.issued_on):
+        return False
+    return new.month != old.month and new.issued_on != old.issued_on
 
 
 def _begins_another(part: Part, page: Page, key: str | None) -> bool:
@@ -102,6 +112,8 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
     old = next(filter(None, map(_subject_of, part.pages)), None)
     if old is None:
         return False
+    if _is_of_another_issue(new.dating, old.dating):  # the readings' dates may be on a later page
+        return True
     has_other_unit = new.unit not in (None, old.unit)
     has_other_period = bool(new.period) and new.period != old.period
     if (has_other_unit or has_other_period) and repeats_payable(page, old.page):

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from lbo_core.ingest.invoices.answers import Label, Setting
+from lbo_core.ingest.invoices.pdf.dates import date_near
 from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, date_of, value_of
 from lbo_core.ingest.invoices.pdf.layouts import trade_words
 from lbo_core.ingest.invoices.pdf.page import CELL_GAP, Page, Row, Word
@@ -27,18 +28,10 @@ _FARTHEST_OVER = 8
 _STACK_REACH = 3.5
 
 
-def _date_in(text: str, near: date | None) -> date | None:
-    """The date in a text. If it has no year, it takes the one that is closest to `near`."""
-    if near is None:
-        return date_of(text)
-    days = filter(None, (date_of(text, near.year + step) for step in (0, -1, 1)))
-    return min(days, key=lambda day: abs(day - near), default=None)
-
-
 def _value_in(figures: str, word: Word, column: Column, near: date | None) -> Any:
     """What a run of figures within a word means for a column, or None if it cannot be one of its values."""
     if column.type == "date":
-        return _date_in(figures, near)
+        return date_near(figures, near)
     if column.type == "id":
         is_id = sum(map(str.isdigit, figures)) >= _FEWEST_DIGITS_IN_ID and "," not in figures
         return figures.upper() if is_id and not date_of(figures) else None

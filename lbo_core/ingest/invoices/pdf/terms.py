@@ -48,13 +48,15 @@ def _peak_markup(items: Sequence[Item]) -> float | None:
 def _printed_subgroups(page: Page) -> Iterator[str]:
     """The tariff subgroups, such as A4 or B3, that an invoice's page prints near words about the tariff.
 
-    The same letters in an address, as in "bloco B3", are passed over.
+    The same letters in an address, as in "bloco B3", or in advice about other tariffs are passed over.
     """
     for hit in page.find(label("subgroup")):
         before = hit.row.plain[: hit.start]
         if before[-1:].isalnum() or label("address").search(before):
             continue
         cell = hit.cell
+        if label("advice").search(before.rpartition("\t")[-1]):
+            continue
         context = [*before.split("\t")[-2:], cell.plain]
         if len(cell.plain) < _SHORT_CELL_LETTERS:
             rows_above = page.rows_above(hit.row_index, 2)
@@ -142,6 +144,7 @@ def terms_of(page: Page, heading_rows: int, items: Sequence[Item]) -> Terms:
     # Sentences are left out: they advertise tariffs that the unit is not on.
     cells = (cell for row in page.rows[:heading_rows] for cell in row.plain.split("\t"))
     heading = "\t".join(cell for cell in cells if len(cell) < _SENTENCE_LETTERS)
+    heading = re.sub(rf"(?:{label('advice').pattern})[^\t]*", "", heading)
     subgroup = _subgroup(page, heading, items)
     group_a = is_group_a(subgroup, items)
     phases = _first_named("phases", heading) or _first_named("phases", page.plain)

@@ -13,12 +13,26 @@ from lbo_core.model.notice import notice
 UNIT_LABELS = ("unit", "installation", "short_unit")  # the surest first
 
 _LETTERED = r"[a-z]{3}\d{7}"  # as some number their high-voltage units
-# 1234567, nº 12/34567-8
-_UNIT = re.compile(rf"(?:no?\.? ?)?(?P<number>\d[\d./-]{{3,18}}\d|{_LETTERED})(?![\d,a-z./-])")
+_UNIT = re.compile(
+    rf"""
+    (?: no? \.? [ ]? )?
+    (?P<number>
+        \d [\d./-]{{3,18}} \d           # 1234567, 12/34567-8
+      | \d{{1,3}} (?: [ ] \d{{3}} ){{2,4}}  # 1 234 567
+      | \d{{4}} (?! [ ] \d )
+      | {_LETTERED}
+    )
+    (?! [\d,a-z./-] )
+    """,
+    re.VERBOSE,
+)
 _NOT_A_UNIT = re.compile(
     r"""
       \d\d? [/.] \d\d [/.] \d{2,4}  # a date
     | \d\d? / \d{4}                 # a month
+    | (?:19|20) \d\d                # a year
+    | \d\d / \d\d                   # a day
+    | 0800 \d{6,7}                  # a free telephone line
     | \d{5} - \d{3}                 # a postcode
     | [\d.]{10} / \d{4} - \d\d      # a CNPJ
     """,
@@ -27,18 +41,24 @@ _NOT_A_UNIT = re.compile(
 _UNIT_BY_SHAPE = re.compile(
     r"""
       \d{1,3} (?:\.\d{3}){2,4} - \d\d  # the national number of 2026
-    | \d{1,2} / \d{4,9} - \d           # a number after its company's code
+    | \d{1,2} / \d{2,9} - \d           # a number after its company's code
     """,
     re.VERBOSE,
 )
 _BARE_NUMBER = re.compile(rf"\d{{5,13}}|{_LETTERED}")
+_ODD_NUMBER = re.compile(r"\d{4}|\d{14,15}|\d{4,12}-\d")  # a unit's more seldom than something else's
+# A number that ends a cell: 1234567, conta contrato nº 1234567
+_LAST_IN_CELL = re.compile(rf"[\t\n ](?P<number>\d[\d./-]{{3,18}}\d|{_LETTERED})(?=[\t\n])")
 _DIGIT = re.compile(r"\d")
 # A longer cell is a sentence, in which a label counts only if it is near the start.
 _LONGEST_LABEL = 45
 _LATEST_LABEL_OFFSET = 14
+_SHORTEST_DIGITS = 4
+_STACK_REACH = 7  # from the unit's number to the customer's, in heights of the letters
 # How far from a number its label may be, in heights of the letters.
 _LABEL_BESIDE = 6
 _LABEL_OVER = 2.5
+_METER_LABEL_OVER = 4  # it heads a table, whose heading may take two rows
 
 
 def _is_cpf(text: str) -> bool:
@@ -79,7 +99,7 @@ def labelled_units(page: Page, label_name: str) -> Iterator[tuple[int, str]]:
         for text in _texts_for_unit(page, hit):
             match = _UNIT.match(text)
             if match and not _NOT_A_UNIT.fullmatch(match["number"]):
-                yield hit.row_index, match["number"].upper()
+                yield hit.row_index, match["number"].upper().replace(" ", "")
                 break
 
 
@@ -93,25 +113,35 @@ def _is_of_something_else(page: Page, row_index: int, cell: Word) -> bool:
         for other in page.rows[row_index].cells
         if 0 < cell.left - other.right < _LABEL_BESIDE * cell.height
     ]
-    over = [
-        other
-        for row in page.rows_above(row_index, 3)
-        for other in row.cells
-        if cell.y - row.y < _LABEL_OVER * cell.height and other.overlap(cell) > 0
-    ]
-    labels = (other.plain for other in (*beside, *over) if not _DIGIT.search(other.plain))
-    return any(map(label("not_a_unit").search, labels))
+    over = [other for row in page.rows_above(row_index, 3) for other in row.cells if other.overlap(cell) > 0]
+    just_over = [other for other in over if cell.y - other.y < _LABEL_OVER * cell.height]
+    labels = (other.plain for other in (*beside, *just_over) if not _DIGIT.search(other.plain))
+    if any(map(label("not_a_unit").search, labels)):
+        return True
+    nearest = (other for other in over[-1:] if cell.y - other.y < _METER_LABEL_OVER * cell.height)
+    return any(label("meter").fullmatch(other.plain) for other in nearest)
 
 
 def _unit_by_shape(page: Page, heading_rows: int) -> str | None:
-    """The first number in an invoice's heading that is punctuated as only a consumer unit's is."""
+    """The first number in an invoice's heading that is punctuated as only a consumer unit's is.
+
+    One in a sentence about numbers is passed over, since the unit may have had it, or be about to.
+    """
     for row in page.rows[:heading_rows]:
         word_before = ""
         for word in row.words:
             if _UNIT_BY_SHAPE.fullmatch(word.plain) and not (_is_cpf(word.plain) or "cpf" in word_before):
-                return word.plain
+                cell = next(cell.plain for cell in row.cells if word.plain in cell.plain)
+                if len(cell) <= _LONGEST_LABEL or not label("renumbering").search(cell):
+                    return word.plain
             word_before = word.plain
     return None
+
+
+def _is_in_line(cell: Word, other: Word) -> bool:
+    """Whether two cells are of one size, and one over the other as in neighbouring boxes of a heading."""
+    is_same_size = abs(cell.height - other.height) < other.height / 10
+    return is_same_size and cell.overlap(other) > 0 and abs(cell.y - other.y) < _STACK_REACH * other.height
 
 
 def _bare_numbers(page: Page, heading_rows: int) -> tuple[list[Word], set[str]]:
@@ -122,13 +152,19 @@ def _bare_numbers(page: Page, heading_rows: int) -> tuple[list[Word], set[str]]:
     unclaimed, claimed = [], set()
     for row_index, row in enumerate(page.rows[:heading_rows]):
         for cell in row.cells:
-            if not _BARE_NUMBER.fullmatch(cell.plain):
+            is_number = _BARE_NUMBER.fullmatch(cell.plain) or _ODD_NUMBER.fullmatch(cell.plain)
+            if not is_number or _NOT_A_UNIT.fullmatch(cell.plain):
                 continue
             if _is_of_something_else(page, row_index, cell):
                 claimed.add(cell.plain)
             else:
                 unclaimed.append(cell)
-    return unclaimed, claimed
+    usual = [cell for cell in unclaimed if _BARE_NUMBER.fullmatch(cell.plain)]
+    if len(usual) == 1:  # it may be the customer's, under a unit's number of an odd form
+        return [cell for cell in unclaimed if _is_in_line(cell, usual[0])], claimed
+    if usual or label("account").search(page.plain):
+        return usual, claimed
+    return [cell for cell in unclaimed if len(cell.plain) > _SHORTEST_DIGITS], claimed
 
 
 def _unit_by_position(page: Page, bare: Sequence[Word]) -> str | None:
@@ -180,3 +216,19 @@ def unit_of(pages: Sequence[Page], heading_rows: int, given: str | None = None) 
         return Printed({"consumer_unit": account}, notices=(notice("unit_is_account", unit=account),))
     options += [Option(other, None) for other in elsewhere]
     return Printed(doubts=(Doubt("consumer_unit", unique(options), label_place(pages, *UNIT_LABELS)),))
+
+
+def other_numbers(front: Page, heading_rows: int) -> tuple[str, ...]:
+    """The numbers in an invoice's heading under which its unit may have been filed, such as the account's.
+
+    Those in a sentence or said to be of another unit, such as one that sends it credits, are left out.
+    """
+    numbers = []
+    for hit in front.find(_LAST_IN_CELL, skip=1):
+        if hit.row_index >= heading_rows:
+            break
+        if not _NOT_A_UNIT.fullmatch(number := hit.match["number"]):
+            cell = hit.cell.plain
+            if len(cell) <= _LONGEST_LABEL and not label("another_unit").search(cell):
+                numbers.append(number.upper())
+    return tuple(dict.fromkeys(numbers))
