@@ -10,7 +10,7 @@ from lbo_core.ingest.invoices.pdf.reader import read_pages
 from lbo_core.ingest.invoices.suppliers import is_suppliers_invoice
 from lbo_core.model.notice import notice
 from lbo_core.reports.language import Language
-from tests.helpers.invoice_headings import HEADINGS, key, typed_pdf
+from tests.helpers.invoice_headings import HEADINGS, LOW_VOLTAGE, key, typed_pdf
 
 UNLABELLED = HEADINGS["labels that are a picture"]
 GREEN = HEADINGS["the later reading first, over New Year"]
@@ -87,6 +87,15 @@ Leitura anterior: 08/0{month - 1}/2021     Leitura atual: 08/0{month}/2021
     ]
     ends = [invoice.figures["end"] for invoice in read("--------".join(months))]
     assert ends == [date(2021, 4, 8), date(2021, 5, 8)]
+
+
+def test_two_months_are_told_apart_though_many_of_their_lines_do_not_multiply_out():
+    energy = "Consumo                             kWh     240         0,800000        192,00\n"
+    waived = "Multa                               un      3           2,000000        0,00\n"
+    items = LOW_VOLTAGE.replace(LOW_VOLTAGE.splitlines(keepends=True)[2], 5 * energy + 3 * waived)
+    months = [bill("Instalação: 11112222", month).replace("<B>", items) for month in (7, 8)]
+    ends = [invoice.figures["end"] for invoice in read("--------".join(months))]
+    assert ends == [date(2024, 7, 5), date(2024, 8, 5)]
 
 
 def test_a_distributors_bill_that_names_the_supplier_is_not_the_suppliers():

@@ -15,6 +15,7 @@ from lbo_core.model.notice import notice
 from lbo_core.model.periods import Span
 
 _DAY = timedelta(days=1)
+_MOST_SHARED = timedelta(days=14)  # by two periods of which one follows the other
 _USUAL_DAYS = range(25, 36)  # of a month's invoice
 # What each fact weighs. Those in the first row are the forms in which a pair of dates is printed.
 _WEIGHTS = {"labelled": 3, "columns": 2, "stacked": 0, "range": 0}
@@ -134,11 +135,12 @@ def _without_next_readings(claims: Sequence[_Claim]) -> list[_Claim]:
 def _without_past_periods(claims: Sequence[_Claim], dating: Dating) -> list[_Claim]:
     """Drops each unlabelled claim from before an invoice's month, as of a debt, if a sound one follows."""
     latest_start = max((claim.span.start for claim in claims if claim.is_sound), default=date.min)
-    return [
-        claim
-        for claim in claims
-        if claim.span.end >= latest_start or "labelled" in claim.facts or not dating.is_past(claim.pair.later)
-    ]
+
+    def is_past(claim: _Claim) -> bool:
+        is_followed = claim.span.end - latest_start < _MOST_SHARED
+        return is_followed and "labelled" not in claim.facts and dating.is_past(claim.pair.later)
+
+    return [claim for claim in claims if claim.span.start >= latest_start or not is_past(claim)]
 
 
 def _makes_a_month_with(part: Span, other: Span) -> bool:

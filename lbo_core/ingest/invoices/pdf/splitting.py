@@ -15,6 +15,7 @@ from lbo_core.ingest.invoices.pdf.totals import is_for_supply, repeats_payable
 from lbo_core.ingest.invoices.wording import label
 
 _PRICED_SHARE = 0.7  # in a table of items, more than this share of the priced lines multiply out
+_ENOUGH_PRICED = 5  # or this many, however many others do not
 
 
 @dataclass
@@ -47,7 +48,8 @@ def _is_table_of_items(table: Table) -> bool:
         for line in table.lines
         if line.quantity and line.price
     ]
-    return is_for_supply(table) and sum(holding) > _PRICED_SHARE * len(holding)
+    multiplies_out = sum(holding) > _PRICED_SHARE * len(holding) or sum(holding) >= _ENOUGH_PRICED
+    return multiplies_out and is_for_supply(table)
 
 
 def _items_on(page: Page) -> Table | None:

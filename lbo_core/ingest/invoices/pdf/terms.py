@@ -52,11 +52,9 @@ def _printed_subgroups(page: Page) -> Iterator[str]:
     """
     for hit in page.find(label("subgroup")):
         before = hit.row.plain[: hit.start]
-        if before[-1:].isalnum() or label("address").search(before):
+        if before[-1:].isalnum() or label("address").search(before) or not _is_stated(hit.match):
             continue
         cell = hit.cell
-        if label("advice").search(before.rpartition("\t")[-1]):
-            continue
         context = [*before.split("\t")[-2:], cell.plain]
         if len(cell.plain) < _SHORT_CELL_LETTERS:
             rows_above = page.rows_above(hit.row_index, 2)
@@ -83,9 +81,20 @@ def _subgroup(page: Page, heading: str, items: Sequence[Item]) -> str | None:
     return possible[0] if possible else None
 
 
+def _is_stated(match: re.Match[str]) -> bool:
+    """Whether some words state a term of supply, and are not part of advice about another."""
+    text = match.string
+    cell_start = max(text.rfind(parting, 0, match.start()) for parting in "\t\n") + 1
+    return not label("advice").search(text, cell_start, match.start())
+
+
 def _first_named(field: str, text: str) -> str | None:
     """The tariff modality, or other kind of value given by `field`, that an invoice's text mentions first."""
-    named = [(match.start(), value) for value, pattern in patterns(field) if (match := pattern.search(text))]
+    named = [
+        (match.start(), value)
+        for value, pattern in patterns(field)
+        for match in islice(filter(_is_stated, pattern.finditer(text)), 1)
+    ]
     _, value = min(named, default=(0, None))
     return value
 
@@ -144,7 +153,6 @@ def terms_of(page: Page, heading_rows: int, items: Sequence[Item]) -> Terms:
     # Sentences are left out: they advertise tariffs that the unit is not on.
     cells = (cell for row in page.rows[:heading_rows] for cell in row.plain.split("\t"))
     heading = "\t".join(cell for cell in cells if len(cell) < _SENTENCE_LETTERS)
-    heading = re.sub(rf"(?:{label('advice').pattern})[^\t]*", "", heading)
     subgroup = _subgroup(page, heading, items)
     group_a = is_group_a(subgroup, items)
     phases = _first_named("phases", heading) or _first_named("phases", page.plain)

@@ -47,8 +47,7 @@ _UNIT_BY_SHAPE = re.compile(
 )
 _BARE_NUMBER = re.compile(rf"\d{{5,13}}|{_LETTERED}")
 _ODD_NUMBER = re.compile(r"\d{4}|\d{14,15}|\d{4,12}-\d")  # a unit's more seldom than something else's
-# A number that ends a cell: 1234567, conta contrato nº 1234567
-_LAST_IN_CELL = re.compile(rf"[\t\n ](?P<number>\d[\d./-]{{3,18}}\d|{_LETTERED})(?=[\t\n])")
+_ANY_NUMBER = re.compile(rf"\d[\d./-]{{3,18}}\d|{_LETTERED}")
 _DIGIT = re.compile(r"\d")
 # A longer cell is a sentence, in which a label counts only if it is near the start.
 _LONGEST_LABEL = 45
@@ -224,11 +223,11 @@ def other_numbers(front: Page, heading_rows: int) -> tuple[str, ...]:
     Those in a sentence or said to be of another unit, such as one that sends it credits, are left out.
     """
     numbers = []
-    for hit in front.find(_LAST_IN_CELL, skip=1):
-        if hit.row_index >= heading_rows:
-            break
-        if not _NOT_A_UNIT.fullmatch(number := hit.match["number"]):
-            cell = hit.cell.plain
-            if len(cell) <= _LONGEST_LABEL and not label("another_unit").search(cell):
-                numbers.append(number.upper())
+    for row in front.rows[:heading_rows]:
+        for cell in row.plain.split("\t"):
+            if len(cell) <= _LONGEST_LABEL and cell[-1:].isdigit():
+                number = cell.rpartition(" ")[-1]
+                is_number = _ANY_NUMBER.fullmatch(number) and not _NOT_A_UNIT.fullmatch(number)
+                if is_number and not label("another_unit").search(cell):
+                    numbers.append(number.upper())
     return tuple(dict.fromkeys(numbers))
