@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.pdf import identity, units
 from lbo_core.ingest.invoices.pdf.columns import product_holds
-from lbo_core.ingest.invoices.pdf.dates import dating_of
+from lbo_core.ingest.invoices.pdf.dates import Dating, dating_of
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.period import period_of
 from lbo_core.ingest.invoices.pdf.table import Table, tables_on, unpriced_tables_on
@@ -15,6 +15,7 @@ from lbo_core.ingest.invoices.pdf.totals import is_for_supply, repeats_payable
 from lbo_core.ingest.invoices.wording import label
 
 _PRICED_SHARE = 0.7  # in a table of items, more than this share of the priced lines multiply out
+_ENOUGH_PRICED = 5  # or this many, however many others do not
 
 
 @dataclass
@@ -33,6 +34,7 @@ class _Subject(NamedTuple):
     page: Page
     unit: str | None
     period: Mapping[str, Any]
+    dating: Dating
 
 
 def _is_table_of_items(table: Table) -> bool:
@@ -46,7 +48,8 @@ def _is_table_of_items(table: Table) -> bool:
         for line in table.lines
         if line.quantity and line.price
     ]
-    return is_for_supply(table) and sum(holding) > _PRICED_SHARE * len(holding)
+    multiplies_out = sum(holding) > _PRICED_SHARE * len(holding) or sum(holding) >= _ENOUGH_PRICED
+    return multiplies_out and is_for_supply(table)
 
 
 def _items_on(page: Page) -> Table | None:
@@ -81,12 +84,21 @@ def _subject_of(page: Page) -> _Subject | None:
     table = _items_on(page)
     if not (table or label("minimum").search(page.plain)):
         return None
-    period = period_of([page], dating_of([page], None), group_a=False).figures
+    dating = dating_of([page], None)
+    period = period_of([page], dating, group_a=False).figures
     if period and not table:
         table = next(unpriced_tables_on(page), None)
     if not table:
         return None
-    return _Subject(page, units.unit_of([page], table.first_row).figures.get("consumer_unit"), period)
+    unit = units.unit_of([page], table.first_row).figures.get("consumer_unit")
+    return _Subject(page, unit, period, dating)
+
+
+def _is_of_another_issue(new: Dating, old: Dating) -> bool:
+    """Whether two pages both give a reference month and a day of issue, and differ in both."""
+    if not (new.month and old.month and new.issued_on and old.issued_on):
+        return False
+    return new.month != old.month and new.issued_on != old.issued_on
 
 
 def _begins_another(part: Part, page: Page, key: str | None) -> bool:
@@ -102,6 +114,8 @@ def _begins_another(part: Part, page: Page, key: str | None) -> bool:
     old = next(filter(None, map(_subject_of, part.pages)), None)
     if old is None:
         return False
+    if _is_of_another_issue(new.dating, old.dating):  # the readings' dates may be on a later page
+        return True
     has_other_unit = new.unit not in (None, old.unit)
     has_other_period = bool(new.period) and new.period != old.period
     if (has_other_unit or has_other_period) and repeats_payable(page, old.page):

@@ -48,11 +48,11 @@ def _peak_markup(items: Sequence[Item]) -> float | None:
 def _printed_subgroups(page: Page) -> Iterator[str]:
     """The tariff subgroups, such as A4 or B3, that an invoice's page prints near words about the tariff.
 
-    The same letters in an address, as in "bloco B3", are passed over.
+    The same letters in an address, as in "bloco B3", or in advice about other tariffs are passed over.
     """
     for hit in page.find(label("subgroup")):
         before = hit.row.plain[: hit.start]
-        if before[-1:].isalnum() or label("address").search(before):
+        if before[-1:].isalnum() or label("address").search(before) or not _is_stated(hit.match):
             continue
         cell = hit.cell
         context = [*before.split("\t")[-2:], cell.plain]
@@ -81,9 +81,20 @@ def _subgroup(page: Page, heading: str, items: Sequence[Item]) -> str | None:
     return possible[0] if possible else None
 
 
+def _is_stated(match: re.Match[str]) -> bool:
+    """Whether some words state a term of supply, and are not part of advice about another."""
+    text = match.string
+    cell_start = max(text.rfind(parting, 0, match.start()) for parting in "\t\n") + 1
+    return not label("advice").search(text, cell_start, match.start())
+
+
 def _first_named(field: str, text: str) -> str | None:
     """The tariff modality, or other kind of value given by `field`, that an invoice's text mentions first."""
-    named = [(match.start(), value) for value, pattern in patterns(field) if (match := pattern.search(text))]
+    named = [
+        (match.start(), value)
+        for value, pattern in patterns(field)
+        for match in islice(filter(_is_stated, pattern.finditer(text)), 1)
+    ]
     _, value = min(named, default=(0, None))
     return value
 
