@@ -87,7 +87,8 @@ def test_show_gives_the_rankings_answer_and_its_studies_agree(demo):
                 figures = ("saving_brl_year", "investment_brl", "payback_months")
                 assert [plan[name] for name in figures] == approx([row[name] for name in figures])
                 terms = ("modality", "contracted_kw", "contracted_peak_kw")
-                assert [plan[name] for name in terms] == [row["contract"][name] for name in terms]
+                if row["contract"]:
+                    assert [plan[name] for name in terms] == [row["contract"][name] for name in terms]
     assert plans_compared > 5
 
 
@@ -103,7 +104,9 @@ def test_a_stations_page_gives_the_rankings_answer_on_the_tabs_that_judge_it(dem
         if tab == "plan":
             assert "not the recommendation" not in page.text, row["station"]
             for line in (line for line in page.rows("lbo-table") if line.startswith("Contracted demand")):
-                assert line.endswith(f" {row['contract']['contracted_kw']:.0f} kW"), row["station"]
+                today_kw, *planned_kw = re.findall(r"(\d+) kW", line)
+                advised_kw = f"{row['contract']['contracted_kw']:.0f}" if row["contract"] else today_kw
+                assert planned_kw == [advised_kw], row["station"]
 
 
 def test_the_measures_tab_gives_each_step_one_saving(demo):

@@ -38,6 +38,7 @@ LATER_IMPORTS = (
     "work,motor_kw,cost_brl,date\npump_set,75,180000,2025-03-01\ncontrols,,15000,\n",
     "old_unit,new_unit\ncumbe,123.456.789.012-345\n",
     "station,time,flow_m3_h,level_m\nCUMBE,2024-01-01 00:05,11,1.7\ncumbe,2024-01-01 00:00,10,1.5\n",
+    "consumer_unit,valid_from,price_brl_mwh\ncumbe,2025-01-01,210\n",
 )
 
 
@@ -103,6 +104,7 @@ def keep_todays(folder):
     fleet.rename("station", "cumbe", "Cumbe 1")
     with database_at(fleet.path).write() as cursor:
         save_assumptions(cursor, Assumptions(discount_rate=0.1))
+    fleet.buyer("company")
     fleet.invest(500_000, save_as="A plan")
     fleet.act("nordeste", "approved", owner="Operação")
     fleet.dismiss(fleet.todo()["items"][0]["key"], "Já pedida")

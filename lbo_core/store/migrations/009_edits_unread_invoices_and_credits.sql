@@ -19,6 +19,7 @@ CREATE TABLE unread_invoices (
     first_batch INTEGER NOT NULL, typed_in INTEGER
 );
 CREATE TABLE unread_files (digest VARCHAR NOT NULL, content BLOB NOT NULL);
+CREATE TABLE discarded_invoices (key VARCHAR NOT NULL, file VARCHAR NOT NULL);
 
 
 -- Finished work.
@@ -31,9 +32,6 @@ ALTER TABLE interventions ADD COLUMN former_peak_kw DOUBLE;
 -- Answers about the layouts of invoices.
 -- `answer` is JSON, and says where a layout prints a field. It counts for as long as its import stands.
 CREATE TABLE invoice_answers (import_id INTEGER NOT NULL, answer VARCHAR NOT NULL);
-
-
--- Claims.
 
 
 -- Taxes from 2027.
