@@ -30,10 +30,10 @@ def test_a_backup_restores_to_identical_exports(ready, fleet, load, lbo, tmp_pat
     load("month,flag\n2025-01,red_1\n")
     load("consumer_unit,valid_from,icms_pct\nx,2020-01-01,25\n")
     load("old_unit,new_unit\nx,1\n")
-    load("consumer_unit,valid_from,price_brl_mwh\n1,2025-01-01,210\n")
     load(zipped({"a.xml": green().xml(), "b.xml": cancellation(blue().key)}))
     load("network,network_pump,linked_station\nVila Exemplo,Morro-1,syn-00002\n")
     fleet.rename("station", "syn-00001", "Renamed")
+    load("consumer_unit,valid_from,price_brl_mwh\n1,2025-01-01,210\n")
     fleet.invest(1e5, save_as="kept")
 
     def everything(fleet):
