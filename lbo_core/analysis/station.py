@@ -15,6 +15,7 @@ from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.rotation import rotation_study
 from lbo_core.analysis.measures.sets import set_changes
 from lbo_core.analysis.measures.survey import Survey
+from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.restating import as_decided
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.today.conflicts import conflicts_of
@@ -44,9 +45,10 @@ def examine(facts: Facts, candidate: Candidate | None = None) -> Examined:
     duty = refusal or duty_point(facts, model)
     diagnosis = diagnose(facts, model, duty)
     history = history_of(facts, prediagnosis)
-    conflicts = conflicts_of(facts, prediagnosis, model, history)
+    meter = analyse_meter(facts.meter, facts.assumptions, facts.reference) if facts.meter else None
+    conflicts = conflicts_of(facts, prediagnosis, model, history, meter)
     load = None if refusal or conflicts else load_of(facts, model, prediagnosis)
-    survey = Survey(facts, prediagnosis, rated, model, duty, diagnosis, conflicts, load, candidate)
+    survey = Survey(facts, prediagnosis, rated, model, duty, diagnosis, conflicts, load, meter, candidate)
     measures, withheld = measures_for(survey)
     shortlist = Shortlist(survey, measures, withheld, undecided(survey, history))
     return Examined(shortlist, _undecided_result(shortlist, history))

@@ -8,8 +8,8 @@ import numpy as np
 from lbo_core.analysis.decision.meter_and_stations import doubted_records
 from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.evidence.facts import Facts
+from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.meter_records import ContractStudy
-from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import BusinessCase
 from lbo_core.model import measure_kinds
@@ -59,18 +59,18 @@ def _contract_case(facts: Facts, study: ContractStudy) -> BusinessCase:
     return replace(case, low_brl_year=study.advice.low_brl_year, high_brl_year=study.advice.high_brl_year)
 
 
-def meter_measures(facts: Facts, stations: Sequence[Summary]) -> MeterMeasures:
+def meter_measures(survey: Survey, stations: Sequence[Summary]) -> MeterMeasures:
     """The better contract and the capacitors that a meter's own result offers to the stations on it.
 
     There are none if the records of any of those `stations` set the meter aside.
     """
+    facts, result = survey.facts, survey.meter
     meter, assumptions = facts.meter, facts.assumptions
-    if meter is None or not facts.conventions.advises_on_meter:
+    if meter is None or result is None or not facts.conventions.advises_on_meter:
         return MeterMeasures()
     if any(map(doubted_records, stations)):
         return MeterMeasures(settled=True)
     offers = MeterMeasures()
-    result = analyse_meter(meter, assumptions, facts.reference)
     study, correction = result.contract, result.power_factor
     if isinstance(study, ContractStudy):
         saves = study.saving_brl_year > 0

@@ -20,13 +20,11 @@ from lbo_core.analysis.decision.ranges import (
 from lbo_core.analysis.decision.shortlist import Shortlist
 from lbo_core.analysis.decision.summary_records import Campaign, Proposal, Summary
 from lbo_core.analysis.decision.system_share import with_system_shares
-from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.after_work import beyond_done
 from lbo_core.analysis.measures.baseline.propose import baseline_study
 from lbo_core.analysis.measures.plan.propose import plan_study
 from lbo_core.analysis.measures.survey import Survey
 from lbo_core.analysis.meter.quantities import last_year
-from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.money.business_case import business_case
 from lbo_core.analysis.money.case_records import Bills, BusinessCase
 from lbo_core.analysis.today.history.history_records import History, Verified, Wear
@@ -211,7 +209,7 @@ def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
     ]
     decided = {}
     if credible:
-        offers = meter_measures(credible[0].facts, [shortlist.summary for shortlist in shortlists])
+        offers = meter_measures(credible[0].survey, [shortlist.summary for shortlist in shortlists])
         combiner = Combiner(credible, offers)
         packages = worth_choosing(combiner.packages(), combiner.facts.assumptions)
         made = [_decided(combiner, station_index, packages) for station_index in range(len(credible))]
@@ -225,15 +223,17 @@ def decisions(shortlists: Sequence[Shortlist]) -> list[Decision]:
     ]
 
 
-def _invoiced_brl_year(facts: Facts) -> tuple[float | None, bool]:
+def _invoiced_brl_year(survey: Survey) -> tuple[float | None, bool]:
     """The yearly bill of a station's meter, and whether it counts only the invoices' energy lines.
 
     It counts only those where the meter has no yearly bill, for want of totals and of a tariff.
     """
-    if facts.meter is None:
+    if survey.meter is None:
         return None, False
-    meter = analyse_meter(facts.meter, facts.assumptions, facts.reference).summary
-    lines_brl = [invoice.energy_brl for invoice in last_year(facts.meter.invoices) if invoice.energy_brl]
+    meter = survey.meter.summary
+    lines_brl = [
+        invoice.energy_brl for invoice in last_year(survey.facts.inputs.invoices) if invoice.energy_brl
+    ]
     if meter.bill_brl_year or not lines_brl:
         return meter.bill_brl_year, False
     return 12 * sum(lines_brl) / len(lines_brl), True
@@ -251,7 +251,7 @@ def _wanted(survey: Survey) -> tuple[str, ...]:
 def undecided(survey: Survey, history: History) -> Summary:
     """Starts a station's summary for the fleet ranking, with all that does not depend on its measures."""
     facts, station, rated = survey.facts, survey.facts.station, survey.rated
-    bill_brl, is_energy_only = _invoiced_brl_year(facts)
+    bill_brl, is_energy_only = _invoiced_brl_year(survey)
     verifications = () if survey.conflicts else history.verifications
     return Summary(
         station.id,

@@ -8,6 +8,7 @@ from lbo_core.analysis.evidence.evidence_records import Rated
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.measures.design_records import Candidate
 from lbo_core.analysis.measures.load import MeteredLoad
+from lbo_core.analysis.meter.meter_records import MeterResult
 from lbo_core.analysis.today.diagnosis.diagnosis_records import Diagnosis
 from lbo_core.analysis.today.diagnosis.duty_point import DutyPoint
 from lbo_core.analysis.today.operation_records import Prediagnosis
@@ -29,6 +30,7 @@ class Survey:
     diagnosis: Diagnosis
     conflicts: tuple[Notice, ...]
     load: MeteredLoad | None  # None where nothing of its own can be priced
+    meter: MeterResult | None  # its meter's own result, from which it takes its bill and the meter's advice
     candidate: Candidate | None = None  # pumps to try, in place of the baseline's best
     _studies: dict[object, Any] = field(default_factory=dict, repr=False)
 

@@ -7,8 +7,8 @@ from lbo_core.analysis.evidence.billing_months import billing_months
 from lbo_core.analysis.evidence.duty import LEAST_FLOW_SHARE
 from lbo_core.analysis.evidence.facts import Facts
 from lbo_core.analysis.meter.idleness import stopped_since
+from lbo_core.analysis.meter.meter_records import MeterResult
 from lbo_core.analysis.meter.quantities import last_year
-from lbo_core.analysis.meter.summary import analyse_meter
 from lbo_core.analysis.money.account import yearly_kwh
 from lbo_core.analysis.today.history.history_records import History
 from lbo_core.analysis.today.operation_records import Prediagnosis
@@ -134,7 +134,11 @@ def _pumps_against_bill(
 
 
 def conflicts_of(
-    facts: Facts, prediagnosis: Prediagnosis | Lacking, model: PumpingModel | Lacking, history: History
+    facts: Facts,
+    prediagnosis: Prediagnosis | Lacking,
+    model: PumpingModel | Lacking,
+    history: History,
+    meter: MeterResult | None,
 ) -> tuple[Notice, ...]:
     """A notice of each pair of a station's records that cannot both be right, if records are checked.
 
@@ -143,8 +147,7 @@ def conflicts_of(
     if not facts.conventions.checks_records:
         return ()
     inputs = facts.inputs
-    meter = facts.meter and analyse_meter(facts.meter, facts.assumptions, facts.reference).summary
-    meters_own = meter.conflicts if meter else ()
+    meters_own = meter.summary.conflicts if meter else ()
     months = billing_months(inputs.invoices)
     if stopped_on := stopped_since(months, inputs.production, shares_meter=facts.shares_meter):
         return (notice("stopped", month=stopped_on.isoformat()), *meters_own)
@@ -161,6 +164,6 @@ def conflicts_of(
         *_power_against_motors(facts, model),
         *_hours_against_volume(facts),
         *_measured_against_invoices(facts),
-        *_pumps_against_bill(facts, model, meter.bill_brl_year if meter else None),
+        *_pumps_against_bill(facts, model, meter.summary.bill_brl_year if meter else None),
         *meters_own,
     )
