@@ -125,11 +125,20 @@ def _columns_by_product(row: Row) -> list[Columns]:
     return []
 
 
+def _has_product_in_centavos(numbers: Sequence[Number]) -> bool:
+    """Whether some numbers are a quantity, a price of two decimals, and their product."""
+    if len(numbers) != 3:
+        return False
+    quantity, price, amount = numbers
+    return quantity.value > 1 and price.value > DEAREST_BRL_KWH and product_holds(quantity, price, amount)
+
+
 def _columns_by_shape(row: Row) -> Iterator[Columns]:
     """Guesses where an invoice's quantity, price and amount columns are, from a row that bills electricity.
 
     It goes by the row's words and the decimals of its numbers. This is for an invoice on which no quantity ×
-    price gives an amount: a minimum without a quantity, or a wrong figure.
+    price gives an amount: a minimum without a quantity, or a wrong figure. It also finds prices of a kW or
+    a MWh in whole centavos.
     """
     numbers = numbers_in(row.words)
     left = _description_left(row, numbers[-1].word.left) if numbers else None
@@ -145,7 +154,9 @@ def _columns_by_shape(row: Row) -> Iterator[Columns]:
     for index, amount in enumerate(numbers):
         if amount.decimals != 2:
             continue
-        if index >= 2 and numbers[index - 1].decimals >= _FEWEST_UNPROVED_PRICE_DECIMALS:
+        if index >= 2 and _has_product_in_centavos(numbers[index - 2 : index + 1]):
+            yield Columns(left, numbers[index - 2].word, numbers[index - 1].word, amount.word)
+        elif index >= 2 and numbers[index - 1].decimals >= _FEWEST_UNPROVED_PRICE_DECIMALS:
             yield Columns(left, numbers[0].word, numbers[index - 1].word, amount.word)
         elif charge == "minimum" and index < 2:
             has_quantity = index == 1 and numbers[0].value % 1 == 0

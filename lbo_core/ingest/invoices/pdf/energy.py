@@ -116,10 +116,10 @@ def _prints_any(pages: Sequence[Page], *wanted_kwh: float) -> bool:
 
 
 def hides_credits(pages: Sequence[Page], items: Sequence[Item]) -> bool:
-    """Whether an invoice shows that its unit has net metering, but has no item for the credits."""
-    charges = {item.charge for item in items}
-    if "offset_credit" in charges:
+    """Whether an invoice shows that its unit has net metering, but has no item for the credits' kWh."""
+    if quantity_of(items, "offset_credit") is not None:
         return False
+    charges = {item.charge for item in items}
     return "offset_charge" in charges or any(label("net_metering").search(page.plain) for page in pages[:1])
 
 

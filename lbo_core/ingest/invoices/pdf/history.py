@@ -20,6 +20,7 @@ _TELLING_KWH = 100  # up to the minimum, one month is often just like the last
 # How far a history's value may be from the invoice's own.
 _DECIMAL_ROUNDING = 0.011
 _DROPPED_DECIMALS = 0.999
+_COARSE_ROUNDING = 10  # of a figure in hundredths of a MWh or a MW
 _MOST_ADDED_FACTOR = 1.03  # the items may add a transformer's loss
 _USUAL_DAYS = range(27, 35)  # of a month's invoice
 
@@ -47,6 +48,8 @@ def _begins_with(series: Series, figure: float | None) -> bool:
     newest = series.values.get(0)
     if newest is None or figure is None:
         return False
+    if series.is_coarse:
+        return abs(newest - figure) < _COARSE_ROUNDING
     return abs(newest - figure) <= (_DECIMAL_ROUNDING if newest % 1 else _DROPPED_DECIMALS)
 
 
@@ -130,7 +133,7 @@ def own_month(histories: Sequence[History], invoiced: Figures) -> dict[str, floa
         if invoiced.get("offpeak_kwh") and "offpeak_kwh" in energies:
             others = [series for series in history.series if series not in energies.values()]
             for field, series in _columns_by_headings(others).items():
-                if 0 in series.values:
+                if 0 in series.values and not series.is_coarse:
                     figures.setdefault(field, series.values[0])
     return figures
 
@@ -149,7 +152,7 @@ def overbilled(histories: Sequence[History], invoiced: Figures) -> dict[str | No
             other_kwh = invoiced.get(f"{other_period}_kwh")
             if not (series and other and other_kwh and _begins_with(other, other_kwh)):
                 continue
-            kwh = series.values.get(0)
+            kwh = None if series.is_coarse else series.values.get(0)
             if kwh and (invoiced.get(f"{period}_kwh") or 0) > _MOST_ADDED_FACTOR * kwh + 1:
                 lower_kwh[period] = kwh
     return lower_kwh

@@ -26,6 +26,7 @@ _MONTH = re.compile(
     """,
     re.VERBOSE,
 )
+_MEGAWATTS = re.compile(r"\bmw(?=h?\b)")
 _FEWEST_MONTHS = 3  # that make a table
 _OPEN_RUNS = 12  # a month may continue any of so many runs, the last to have been begun
 _HEADING_ROWS = 5
@@ -42,6 +43,7 @@ class Series(NamedTuple):
 
     heading: str
     values: dict[int, float]  # by how many months each is before the newest
+    is_coarse: bool = False  # whether it was printed in MWh or MW, and so has lost its last digits
 
 
 class History(NamedTuple):
@@ -158,6 +160,14 @@ def _numbers_beside(page: Page, month: _Month, pitch: float) -> list[Number]:
     return leading_numbers(sorted(word for row in near for word in row.words if word.left > place.right))
 
 
+def _series(heading: str, values: dict[int, float]) -> Series:
+    """A column of an invoice's history, in kWh or kW even if its heading says MWh or MW."""
+    if not _MEGAWATTS.search(heading) or "dias" in heading:
+        return Series(heading, values)
+    in_kilo = {before: round(value * 1000, 3) for before, value in values.items()}
+    return Series(_MEGAWATTS.sub("kw", heading), in_kilo, is_coarse=True)
+
+
 def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:
     """Reads each column of numbers in an invoice's consumption history whose months run down the page."""
     pitch = min(abs(after.place.y - before.place.y) for before, after in pairwise(run))
@@ -176,7 +186,7 @@ def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:
             if number:
                 values[index][before_newest] = number.value
     top = min(run[0], run[-1], key=lambda month: month.place.y)
-    return list(map(Series, _headings(page, top, columns), values))
+    return list(map(_series, _headings(page, top, columns), values))
 
 
 def _series_across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
@@ -202,7 +212,7 @@ def _series_across(page: Page, run: Sequence[_Month]) -> Iterator[Series]:
                 numbers if len(numbers) == len(run) else [in_column(numbers, place) for place in places]
             )
             by_month = zip(before_newest, in_order, strict=True)
-            yield Series(name, {before: number.value for before, number in by_month if number})
+            yield _series(name, {before: number.value for before, number in by_month if number})
 
 
 def histories_of(pages: Sequence[Page]) -> Iterator[History]:

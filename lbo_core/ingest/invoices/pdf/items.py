@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from lbo_core.ingest.cells.words import folded
 from lbo_core.ingest.invoices.pdf.columns import DEAREST_BRL_KWH, product_holds
-from lbo_core.ingest.invoices.pdf.figures import Number, in_column
+from lbo_core.ingest.invoices.pdf.figures import MONTH_NAME, Number, in_column, months_since_january
 from lbo_core.ingest.invoices.pdf.page import Word
 from lbo_core.ingest.invoices.pdf.personal_data import heading_phrases, impersonal
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
-from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of
+from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of, value_in
 from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, items_of
 from lbo_core.model.notice import Notice, notice
 
@@ -22,6 +22,10 @@ _NEED_A_QUANTITY = ("energy", "demand", "unused_demand", "overrun")
 _KNOWN_BY_AMOUNT = ("flag", "discount", "added_tax", "offset_charge")
 _CORRECTABLE = (*_NEED_A_QUANTITY, "reactive", "reactive_demand")
 _LEADING_CODE = re.compile(r"^\(\w\w\)")  # such as "(0E)", which may spell a period or a part by chance
+# A year of 13 or more tells a month from a day and its month, such as 05/03.
+_MONTH = re.compile(
+    rf"(?<![\w./])(?P<month>0[1-9]|1[0-2]|{MONTH_NAME})/(?:20)?(?P<year>1[3-9]|[2-9]\d)(?![\d/])"
+)
 _SAMPLED_LINES = 8  # from which a column is recognised
 # A net price is between these shares of its gross price.
 _LOWEST_NET_SHARE = 0.55
@@ -116,18 +120,53 @@ def _meaning(line: Line, *, tells_kw_from_kwh: bool) -> Meaning:
         charge = "offset_credit"
     elif is_negative and charge in (*_NEED_A_QUANTITY, "minimum"):
         charge = None if line.quantity and line.quantity.value else "refund"
-    elif (
-        charge in _CORRECTABLE
-        and _has_only_an_amount(line)
-        and label("correction").search(folded(line.description))
-    ):
-        charge = "other"  # it belongs to an earlier month
     elif charge == "energy" and is_by_the_kw:
         as_demand = meaning_of("Demanda " + label("after_discount").sub("", folded(line.description)))
         return as_demand if is_in_kw else Meaning(None, meaning.period, None)
     elif charge == "reactive" and price_brl > DEAREST_BRL_KWH:
         charge = "reactive_demand"
     return meaning._replace(charge=charge)
+
+
+def _month_named(line: Line) -> tuple[int, str] | None:
+    """The month and the year that the description of an invoice's line names, as in 03/2025 or MAR/25."""
+    match = _MONTH.search(line.description.lower()) if "/" in line.description else None
+    return (months_since_january(match["month"]), match["year"]) if match else None
+
+
+def _with_corrections(lines: Sequence[Line], meanings: Sequence[Meaning]) -> list[Meaning]:
+    """The meanings of an invoice's lines, with those that correct an earlier month set apart.
+
+    Such a line says so, or names another month than the largest line of energy does. The only priced lines
+    of demand, or of energy in a period, are this month's, whatever they say.
+    """
+    pairs = list(zip(lines, meanings, strict=True))
+    energy_lines = (line for line, meaning in pairs if meaning.charge == "energy")
+    largest = max(energy_lines, key=lambda line: line.amount.value, default=None)
+    own_months = (None, _month_named(largest) if largest else None)
+
+    def corrects(line: Line) -> bool:
+        return _month_named(line) not in own_months or bool(
+            label("correction").search(folded(line.description))
+        )
+
+    suspects = [line for line, meaning in pairs if meaning.charge in (*_CORRECTABLE, None) and corrects(line)]
+    if not suspects:
+        return list(meanings)
+    current = [meaning for line, meaning in pairs if line not in suspects]
+    charges = {meaning.charge for meaning in current}
+    periods = {meaning.period for meaning in current if meaning.charge == "energy"}
+    corrected = []
+    for line, meaning in pairs:
+        is_the_only = meaning.charge in ("energy", "demand") and meaning.charge not in charges
+        if meaning.charge == "energy" and meaning.period and None not in periods:
+            is_the_only = meaning.period not in periods
+        is_correctable = line in suspects and value_in("charge", line.description) in _CORRECTABLE
+        if is_correctable and (_has_only_an_amount(line) or not is_the_only):
+            corrected.append(Meaning("refund" if line.amount.value < 0 else "other", None, None))
+        else:
+            corrected.append(meaning)
+    return corrected
 
 
 def _icms_brl(line: Line, icms_column: Word | None) -> float | None:
@@ -228,13 +267,19 @@ def _credit_with_part(credit: Item, items: Sequence[Item]) -> Item:
 
 
 def _with_unused_demand(items: list[Item]) -> list[Item]:
-    """Relabels an invoice's demand item as unused if it is cheaper than another for want of ICMS tax."""
+    """Relabels an invoice's demand item as unused if it lacks the ICMS tax that another bears.
+
+    Their taxes show that, or else their prices.
+    """
     cheapest_first = sorted(items_of(items, "demand"), key=lambda item: item.gross_price_brl or 0)
     dearest_by_period = {item.billed_period: item for item in cheapest_first}
+    taxed_periods = {item.billed_period for item in cheapest_first if item.icms_brl}
 
     def is_unused(item: Item) -> bool:
         if item.charge != "demand":
             return False
+        if item.billed_period in taxed_periods and item.amount_brl > _SMALL_AMOUNT_BRL:
+            return not item.icms_brl
         taxed = dearest_by_period[item.billed_period]
         is_cheaper = 0 < (item.gross_price_brl or 0) < _UNTAXED_PRICE_SHARE * (taxed.gross_price_brl or 0)
         return is_cheaper and not item.icms_brl and item.net_price_brl == taxed.net_price_brl
@@ -252,6 +297,7 @@ def read_items(bill: Bill, icms_pct: float | None) -> ReadItems:
     heading = heading_phrases(bill.tables[0])
     tells_kw_from_kwh = any(line.unit == "kwh" for line in lines)
     meanings = [_meaning(line, tells_kw_from_kwh=tells_kw_from_kwh) for line in lines]
+    meanings = _with_corrections(lines, meanings)
     items = [
         _item_of(line, meaning, impersonal(line.description, heading), net_column, icms_column)
         for line, meaning in zip(lines, meanings, strict=True)

@@ -25,7 +25,8 @@ class Sources(NamedTuple):
     registers: Sequence[meter.Register]
     named: Sequence[NamedDemand]
     own_month: Mapping[str, float]  # in its history
-    has_history: bool
+    may_print_kw: bool  # whether it has a history or a meter's table, even one that was not understood
+    beside_items: Mapping[str | None, float]  # in a column of the table of items, by the lines' periods
 
 
 def _metered_kw(readings: meter.Readings) -> power.ByPeriod:
@@ -49,15 +50,12 @@ def _other_measurements(sources: Sources, energy: Energy) -> list[power.ByPeriod
 
 
 def _unfound_contract(
-    field: str, pages: Sequence[Page], sources: Sources, billed: power.Billed, given: Mapping[str, Any]
+    field: str, pages: Sequence[Page], sources: Sources, billed: power.Billed | None, given: Mapping[str, Any]
 ) -> Printed:
-    """A contracted demand that was not found. It is asked for if the invoice seems to print it."""
+    """A contracted demand that was not found, as a doubt with the numbers that it may be."""
     unsaid_kw = [demand.kw for demand in sources.named if demand.kind == "unsaid"]
-    loose_kw = [kw for kw in lone_numbers(pages) if power.is_like_a_contract(kw, billed)]
-    likely_kw = [kw for kw in (*unsaid_kw, *loose_kw) if kw and kw % 1 == 0]
-    if likely_kw or field in given or any(label("contracts").search(page.plain) for page in pages):
-        return asked(field, likely_kw, given)
-    return Printed()
+    loose_kw = [kw for kw in lone_numbers(pages) if billed and power.is_like_a_contract(kw, billed)]
+    return asked(field, [kw for kw in (*unsaid_kw, *loose_kw) if kw and kw % 1 == 0], given)
 
 
 def _is_all_taxed(items: Sequence[Item]) -> bool:
@@ -79,8 +77,11 @@ def _inferred_kw(
     Where they bill just the contract, it counts as used only if all is taxed and no measurement is printed.
     """
     inferred = power.shown_by_items(billed_by_period, contract)
-    may_print_it = sources.has_history or any(row.measures == "demand" for row in sources.registers)
-    if may_print_it or not _is_all_taxed(items):
+    for period, billed in billed_by_period.items():
+        kw = sources.beside_items.get(period)
+        if kw is not None and kw < billed.demand_kw:
+            inferred[period] = kw
+    if sources.may_print_kw or not _is_all_taxed(items):
         return inferred
     return {period: billed.demand_kw for period, billed in billed_by_period.items()} | inferred
 
@@ -132,10 +133,11 @@ def _demands(
     contract, is_implied = power.contract_of(sources.named, billed_by_period, complete, blue=blue)
     figures = {_CONTRACT_FIELDS[period]: kw for period, kw in contract.items()}
     yield Printed(figures, notices=(notice("contract_implied"),) if is_implied else ())
-    for period, billed in billed_by_period.items():
+    for period in needed:
+        billed = billed_by_period.get(period)
         if period not in contract:
             yield _unfound_contract(_CONTRACT_FIELDS[period], pages, sources, billed, given)
-        elif power.contradicts(billed, contract[period]):
+        elif billed and power.contradicts(billed, contract[period]):
             differs = notice(
                 "contract_not_as_billed", contracted_kw=contract[period], billed_kw=billed.whole_kw
             )

@@ -140,6 +140,20 @@ def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None
     return None
 
 
+def _reading_in_other_order(numbers: Sequence[Number]) -> Reading | None:
+    """What a row of the meter's records if its constant comes first, or after the readings' difference."""
+    if len(numbers) == 4:
+        constant, first, second, result = numbers
+    elif len(numbers) == 5:
+        first, second, difference, constant, result = numbers
+        if not _rounds_to(abs(second.value - first.value), difference):
+            return None
+    else:
+        return None
+    holds = result.value and _rounds_to(abs(second.value - first.value) * constant.value, result)
+    return Reading(result.value, result.value, None) if holds else None
+
+
 def _reading_of(register: Register) -> Reading | None:
     """The kWh or kW that one register of an invoice's meter records, or None if its arithmetic fails."""
     numbers = register.numbers
@@ -148,7 +162,8 @@ def _reading_of(register: Register) -> Reading | None:
         numbers = numbers[1:]
     if len(numbers) > _MOST_NUMBERS:
         return None
-    return _reading_in(numbers, is_energy=register.measures == "energy")
+    is_energy = register.measures == "energy"
+    return _reading_in(numbers, is_energy=is_energy) or _reading_in_other_order(numbers)
 
 
 def _readings_in_table(rows: Sequence[tuple[Register, Reading | None]]) -> Readings:

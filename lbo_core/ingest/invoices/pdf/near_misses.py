@@ -1,4 +1,4 @@
-"""Finds the one line that explains why an invoice's table of items misses its total, to the centavo."""
+"""Finds the one change that explains why an invoice's table of items misses its total, to the centavo."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
@@ -32,24 +32,59 @@ def lines_elsewhere(pages: Sequence[Page], table_rows: Collection[Row]) -> Itera
                         yield Line(row, name.text, "", None, None, amount, [])
 
 
-def mended_lines(lines: Sequence[Line], elsewhere: Sequence[Line], total_brl: float) -> list[Line] | None:
-    """The lines of a table of items, changed in one line so that they add up to a total, or else None.
+def _is_unsigned_deduction(line: Line) -> bool:
+    return line.amount.value > 0 and value_in("charge", line.description) in _DEDUCTIONS
 
-    A deduction may be printed with no minus. A line with no price may be a subtotal or a remark. A charge
-    such as a tax withheld may be printed `elsewhere`, apart from the table.
-    """
-    excess_brl = sum(line.amount.value for line in lines) - total_brl
+
+def _deducted(line: Line) -> Line:
+    """A line with the minus that its words imply."""
+    return _with_amount(line, -line.amount.value) if _is_unsigned_deduction(line) else line
+
+
+def _is_retention(line: Line) -> bool:
+    return value_in("charge", line.description) == "retention"
+
+
+def _has_price(line: Line) -> bool:
+    return bool(line.price and line.price.value)
+
+
+def _without_subtotals(lines: Sequence[Line]) -> list[Line]:
+    """The lines of a table of items, less each that only adds up those since the last such line."""
+    kept = []
+    running_brl = 0.0
+    for line in lines:
+        if running_brl and not _has_price(line) and _is_same(line.amount.value, running_brl):
+            running_brl = 0.0
+        else:
+            kept.append(line)
+            running_brl += line.amount.value
+    return kept
+
+
+def _changes(lines: Sequence[Line], elsewhere: Sequence[Line]) -> Iterator[list[Line]]:
+    """Yields a table's lines under each change that may explain them: to one line, or to all of a kind."""
     for index, line in enumerate(lines):
         before, after = lines[:index], lines[index + 1 :]
-        amount_brl = line.amount.value
-        is_unsigned = amount_brl > 0 and value_in("charge", line.description) in _DEDUCTIONS
-        if is_unsigned and _is_same(2 * amount_brl, excess_brl):
-            return [*before, _with_amount(line, -amount_brl), *after]
-        if not (line.price and line.price.value) and _is_same(amount_brl, excess_brl):
-            return [*before, *after]
+        if _is_unsigned_deduction(line):
+            yield [*before, _deducted(line), *after]
+        if not _has_price(line):
+            yield [*before, *after]
     for line in elsewhere:
-        is_deduction = line.amount.value < 0 or value_in("charge", line.description) in _DEDUCTIONS
-        amount_brl = -abs(line.amount.value) if is_deduction else line.amount.value
-        if _is_same(amount_brl, -excess_brl):
-            return [*lines, _with_amount(line, amount_brl)]
+        yield [*lines, _deducted(line)]
+    yield _without_subtotals(lines)
+    yield [_deducted(line) if _is_retention(line) else line for line in lines]
+    yield [_deducted(line) for line in lines]
+    yield [*lines, *map(_deducted, filter(_is_retention, elsewhere))]
+
+
+def mended_lines(lines: Sequence[Line], elsewhere: Sequence[Line], total_brl: float) -> list[Line] | None:
+    """The lines of a table of items, changed in one way so that they add up to a total, or else None.
+
+    Deductions may be printed with no minus. Lines with no price may be subtotals or remarks. Charges such as
+    taxes withheld may be printed `elsewhere`, apart from the table.
+    """
+    for changed in _changes(lines, elsewhere):
+        if changed != lines and _is_same(sum(line.amount.value for line in changed), total_brl):
+            return changed
     return None

@@ -13,6 +13,7 @@ _WHOLE_ROUNDING_KW = 1  # where either is in whole kW
 _DECIMAL_ROUNDING_KW = 0.02
 _LEAST_CONTRACT_KW = 30
 _FURTHEST_CONTRACT = 4  # times more or less than the kW that are billed
+_IDLE_CONTRACT_KW = 2500  # up to this, a unit may use any small share of its contract
 _TOLERATED_FACTOR = 1.05  # up to 5% over the contract is billed with no overrun
 
 
@@ -54,13 +55,19 @@ def billed_demands(items: Sequence[Item], *, blue: bool) -> dict[str, Billed]:
 def highest(demands: Iterable[tuple[str | None, float]]) -> ByPeriod:
     """The highest peak kW and the highest off-peak kW among some demand readings.
 
-    Those for the whole day, and for the irrigators' reserved hours, count as off-peak.
+    Those for the irrigators' reserved hours count as off-peak, but never stand for it. One that names no
+    period is the whole day's, which counts as off-peak, unless another is named so.
 
     >>> highest([("peak", 40.0), ("offpeak", 90.0), ("reserved", 95.0)])
     {'peak': 40.0, 'offpeak': 95.0}
     """
     highest_kw: ByPeriod = {}
+    demands = list(demands)
+    periods = {period for period, _ in demands}
+    stray = None if "offpeak" in periods else "reserved"
     for printed_period, kw in demands:
+        if printed_period == stray and (stray is None or None not in periods):
+            continue
         period = "peak" if printed_period == "peak" else "offpeak"
         highest_kw[period] = max(highest_kw.get(period, 0.0), kw)
     return highest_kw
@@ -223,7 +230,16 @@ def _unlabelled_contract_kw(
         return None
     # In a test period, and at a rural or seasonal unit, the measured kW are billed whatever the contract.
     [only_kw] = unsaid_kw
-    return only_kw if only_kw > billed.whole_kw and _is_same_kw(measured_kw, billed.whole_kw) else None
+    is_above = billed.whole_kw < only_kw <= max(_IDLE_CONTRACT_KW, _FURTHEST_CONTRACT * billed.whole_kw)
+    return only_kw if is_above and _is_same_kw(measured_kw, billed.whole_kw) else None
+
+
+def _has_rounder_rival(implied_kw: float, named: Sequence[NamedDemand], billed: Billed) -> bool:
+    """Whether the items imply an odd contract, while a round demand that may be the true one is printed."""
+    rivals_kw = (kw for kind, _, kw in named if kind == "unsaid" and kw != billed.demand_kw)
+    return not _is_round(implied_kw) and any(
+        _is_round(kw) and is_like_a_contract(kw, billed) for kw in rivals_kw
+    )
 
 
 def contract_of(
@@ -246,7 +262,7 @@ def contract_of(
                 named_by_period[period], billed, measured_kw, implied_kw
             ):
                 contract[period] = unlabelled_kw
-            elif implied_kw:
+            elif implied_kw and not _has_rounder_rival(implied_kw, named_by_period[period], billed):
                 contract[period] = implied_kw
                 is_implied = True
     return contract, is_implied

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from lbo_core.ingest.invoices.pdf import history, kilowatts, meter
-from lbo_core.ingest.invoices.pdf.demands import named_demands
+from lbo_core.ingest.invoices.pdf.demands import measured_beside_items, named_demands
 from lbo_core.ingest.invoices.pdf.doubts import asked, disputed
 from lbo_core.ingest.invoices.pdf.energy import Energy, energy_of, hides_credits
 from lbo_core.ingest.invoices.pdf.history_tables import History
@@ -14,6 +14,7 @@ from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.terms import Terms, is_group_a, transformer_loss_pct
 from lbo_core.ingest.invoices.pdf.totals import Bill
 from lbo_core.ingest.invoices.printed import Printed, combined
+from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.bills import Item, items_of, quantity_of
 
 
@@ -119,13 +120,15 @@ def quantities_of(
     parts += _kwh_to_settle(pages, items, energy, own_month, given, terms)
 
     if group_a:
+        blue = terms.modality == "blue"
         sources = kilowatts.Sources(
             registers=registers,
             named=named_demands(pages, {line.amount.word for line in bill.lines}),
             own_month=own_month,
-            has_history=bool(histories),
+            may_print_kw=bool(histories or registers)
+            or any(label("meter").search(page.plain) for page in pages),
+            beside_items=measured_beside_items(bill, items, blue=blue),
         )
-        blue = terms.modality == "blue"
         parts.append(kilowatts.kilowatts_of(pages, items, sources, energy, loss_pct, given, blue=blue))
 
     printed = combined(*parts)

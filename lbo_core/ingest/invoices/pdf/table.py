@@ -56,9 +56,9 @@ def looks_like_an_item(line: Line) -> bool:
 
 
 def _with_detached_minus(amount: Number, neighbours: Sequence[Word]) -> Number:
-    """Makes an amount on a PDF invoice negative if a minus sign is printed a space away from it."""
+    """Makes an amount on a PDF invoice negative if a minus sign, or CR for credit, is a space away from it."""
     for word in neighbours:
-        if word.plain == "-" and word.overlap(amount.word) > -word.height:
+        if word.plain in ("-", "(-)", "cr") and word.overlap(amount.word) > -word.height:
             return amount._replace(value=-abs(amount.value))
     return amount
 

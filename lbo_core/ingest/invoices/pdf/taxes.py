@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from lbo_core.ingest.invoices.pdf.figures import Number, leading_numbers
+from lbo_core.ingest.invoices.pdf.figures import Number, in_column, leading_numbers, numbers_in
 from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.wording import patterns
@@ -42,11 +43,13 @@ def is_share(base_brl: float, rate_pct: float, tax_brl: float, rate_error_pct: f
 def _levy_in(numbers: Sequence[Number]) -> _Levy | None:
     """Picks a tax's base and rate from the numbers that an invoice prints after its name, in either order.
 
-    The third number must be the tax that they give. Two zeros alone mean that the tax is not charged.
+    The third number must be the tax that they give. Otherwise a public buyer's cut may come between, and the
+    rate is the one just before the tax. Two zeros alone mean that the tax is not charged.
     """
     if len(numbers) >= 3:
-        first, second, tax = numbers[:3]
-        for base, rate in ((first, second), (second, first)):
+        first, second, third = numbers[:3]
+        after_cut = ((first, rate, tax) for rate, tax in pairwise(numbers[2:5]) if tax.value)
+        for base, rate, tax in ((first, second, third), (second, first, third), *after_cut):
             error_pct = 0.5 * 10.0 ** -max(rate.decimals, 2)
             if 0 <= rate.value <= _HIGHEST_PCT and is_share(base.value, rate.value, tax.value, error_pct):
                 return _Levy(abs(base.value), rate.value)
@@ -75,6 +78,23 @@ def _icms_on_lines(lines: Sequence[Line]) -> Iterator[_Levy]:
                 yield _Levy(abs(base.value), rate.value)
 
 
+def _in_headings(page: Page, lines: Sequence[Line]) -> Iterator[tuple[str, list[_Levy]]]:
+    """Each tax whose rate is printed under its name, over a column of the lines that bears the rate out."""
+    for tax, pattern in patterns("tax"):
+        for hit in page.find(pattern):
+            under = numbers_in(islice(page.cells_below(hit.row_index, hit.place), 1))
+            for rate in (number for number in under if number.word.plain.endswith("%")):
+                levies = [
+                    _Levy(abs(base.value), rate.value)
+                    for line in lines
+                    if (levied := in_column(line.others, rate.word)) and levied.value
+                    for base in line.others
+                    if is_share(base.value, rate.value, levied.value)
+                ]
+                if levies:
+                    yield tax, levies
+
+
 def rates_of(pages: Sequence[Page], lines: Sequence[Line]) -> dict[str, float | None]:
     """An invoice's rates of ICMS, of PIS with COFINS, of CBS and of IBS, in %.
 
@@ -86,6 +106,9 @@ def rates_of(pages: Sequence[Page], lines: Sequence[Line]) -> dict[str, float | 
         levies = _named_levies(page) | levies
         if {"icms", "pis", "cofins"} <= levies.keys():
             break
+    if not levies.keys() & {"pis", "cbs"}:
+        for page in (page for page in pages if lines and lines[0].row in page.rows):
+            levies = dict(_in_headings(page, lines)) | levies
     if on_lines := list(_icms_on_lines(lines)):
         named_pct = max(levies["icms"]).rate_pct if "icms" in levies else 0
         if named_pct not in {levy.rate_pct for levy in on_lines}:

@@ -155,7 +155,7 @@ def _on_bar_code(bill: Bill, pages: Sequence[Page]) -> Bill:
 
 
 def _mended(bill: Bill, elsewhere: Sequence[Line]) -> Bill | None:
-    """A bill that misses its amount to pay, with the one change of a line that makes it add up, or None.
+    """A bill that misses its amount to pay, with the one change to its lines that makes it add up, or None.
 
     The table's own total must be that amount, or else the sum of its lines as they stand.
     """
