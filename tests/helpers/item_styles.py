@@ -69,7 +69,7 @@ def _block(y, text):
 
 STANDARD = (
     "name unit quantity price amount pis base rate icms net",
-    "Itens da Fatura|Unid.|Quant.|Preço unit. (R$)|Valor (R$)|PIS/COFINS|Base ICMS|Alíq. ICMS|ICMS|Tarifa unit.",
+    "Itens da Fatura|Unid.|Quant.|Preço unit.|Valor (R$)|PIS/COFINS|Base ICMS|Alíq. ICMS|ICMS|Tarifa unit.",
 )
 PLAIN = ("name quantity price amount", "Descrição|Quantidade|Tarifa/Preço|Valor (R$)")
 GREEN, BLUE = "Grupo A Subgrupo A4 Modalidade: Verde", "Grupo A Subgrupo A4 Modalidade: Azul"
@@ -231,7 +231,7 @@ STYLES = {
         LOW_METER,
         (
             "name quantity unit price amount base rate icms",
-            "Descrição da Operação|Quant. Faturada|Unid. Med.|Tarifa c/ Tributos|Valor Total|Base ICMS|Alíq.|ICMS",
+            "Descrição da Operação|Quant.|Unid.|Tarifa c/ Tributos|Valor Total|Base ICMS|Alíq.|ICMS",
         ),
         total="Total Consolidado",
         subtotals={3: "Total Distribuidora"},
@@ -557,6 +557,48 @@ STYLES = {
             "Descrição|Quant.|Tarifa|Valor|Base|Alíq.|ICMS|Base|PIS|COFINS\n||||||||0,90%|4,10%",
         ),
         taxes="",
+    ),
+    "kWh split by flag": Style(
+        LOW,
+        [priced("Consumo", 1340, "kWh", 0.7), priced("Consumo Bandeira Amarela", 1000, "kWh", 0.71885)],
+        LOW_FIGURES,
+    ),
+    "MWh in a name, and kWh in its figures": Style(
+        GREEN,
+        [*energy("Consumo Ponta MWh", "Consumo Fora Ponta MWh"), *DEMAND],
+        GREEN_FIGURES,
+        CONTRACT,
+        PLAIN,
+    ),
+    "a second page that begins with a strange line": Style(
+        GREEN,
+        [*ENERGY, *DEMAND, Item("Entrega Especial", 3.1), Item("Campanha Solidária", 5), LIGHTING],
+        GREEN_FIGURES,
+        METER + CONTRACT,
+        first_page=4,
+    ),
+    "the supplier's energy, abbreviated": Style(
+        GREEN + " Cliente Livre",
+        [
+            *energy("TUSD Ponta", "TUSD Fora Ponta"),
+            *DEMAND,
+            priced("En. ACL", 44_000, "kWh", 0.25, 1),
+            Item("Desc. En. ACL", -11_000),
+        ],
+        GREEN_FIGURES,
+        "Dem Contratada: 150",
+    ),
+    "a test period above the contract": Style(
+        GREEN,
+        [*ENERGY, priced("Demanda", 132, "kW", 21.4)],
+        {**GREEN_FIGURES, "contracted_kw": 110},
+        METER + "Demanda - kW|110",
+    ),
+    "credits with only an amount": Style(
+        LOW,
+        [priced("Consumo", 340, "kWh", 0.7), Item("Crédito Energia Mês Ant.", -5.5)],
+        {**LOW_FIGURES, "offset_kwh": 2000},
+        LOW_METER + "\n\nEnergia compensada: 2.000 kWh",
     ),
     "taxes on top": Style(
         GREEN,

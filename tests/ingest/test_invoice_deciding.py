@@ -90,7 +90,7 @@ def test_demand_is_known_by_its_unit_and_after_its_discount(name):
 def test_a_summary_without_its_details_is_refused():
     bill, [summary, *_] = with_quirks(Invoice(), ["a summary first"])
     printed = read(bill, [summary])
-    assert printed.problems[0].values["fields"] == ("peak_kwh", "offpeak_kwh", "offpeak_kw")
+    assert printed.problems[0].values["fields"] == ("peak_kwh", "offpeak_kwh", "contracted_kw", "offpeak_kw")
     assert printed.doubts == ()
 
 

@@ -298,7 +298,7 @@ def test_reserved_hours_count_as_off_peak():
 def test_what_is_not_printed_is_not_zero():
     bill = Invoice("compact", history=(), offpeak_kw=203.5)
     printed = edited(bill, {"^(ICMS|COFINS|Grandezas Contratadas|Demanda Fora Ponta|200|Trifásico)$": ""})
-    assert printed.problems == printed.history == ()
+    assert (printed.history, [doubt.field for doubt in printed.doubts]) == ((), ["contracted_kw"])
     assert not {"icms_pct", "pis_cofins_pct", "contracted_kw", "peak_kw", "phases"} & printed.figures.keys()
 
 

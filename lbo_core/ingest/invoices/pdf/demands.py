@@ -12,8 +12,10 @@ from lbo_core.ingest.invoices.wording import label, value_in
 from lbo_core.model.bills import Item
 
 _HEADED_HEIGHTS = 12  # how far under the heading of contracts its rows may be
-_BARE_PERIOD = re.compile(r"(?:fora|f\.|ponta|unic[ao]|hf?p)\b")  # all the name that such a row may have
-_ONLY_A_PERIOD = re.compile(r"(?:fora (?:de )?|f\. ?)?ponta:?|unic[ao]:?|hf?p:?")
+_BARE_PERIOD = re.compile(
+    r"(?:fora|f\. ?p(?:on)?ta|p(?:on)?ta|unic[ao]|hf?p|fp)\b"
+)  # all the name that such a row may have
+_ONLY_A_PERIOD = re.compile(r"(?:fora (?:de )?|f\. ?)?p(?:on)?ta:?|unic[ao]:?|hf?p:?|fp:?")
 _LONGEST_CELL = 60  # a longer one is a sentence
 _MOST_NAME_WORDS = 8
 _MOST_DECIMALS = 4  # a number with more is not taken for a contract

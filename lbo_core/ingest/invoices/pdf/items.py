@@ -13,7 +13,7 @@ from lbo_core.ingest.invoices.pdf.table import Line
 from lbo_core.ingest.invoices.pdf.taxes import is_share
 from lbo_core.ingest.invoices.pdf.totals import Bill
 from lbo_core.ingest.invoices.wording import Meaning, label, meaning_of, value_in
-from lbo_core.model.bills import NOT_FOR_SUPPLY, Item, items_of
+from lbo_core.model.bills import MOST_FLAG_BRL_KWH, NOT_FOR_SUPPLY, Item, items_of
 from lbo_core.model.notice import Notice, notice
 
 # Without their quantity these would leave the invoice's kWh or kW short.
@@ -30,6 +30,7 @@ _SAMPLED_LINES = 8  # from which a column is recognised
 # A net price is between these shares of its gross price.
 _LOWEST_NET_SHARE = 0.55
 _HIGHEST_NET_SHARE = 1.02
+_CHEAPEST_BRL_MWH = 4
 _SMALL_AMOUNT_BRL = 2  # a line of no more is not used to find the column of ICMS
 _UNTAXED_PRICE_SHARE = 0.95  # demand priced below this share of the dearest is taken to bear no ICMS
 
@@ -79,21 +80,41 @@ def _icms_column(lines: Sequence[Line], icms_pct: float | None) -> Word | None:
 
 
 def _scale(line: Line) -> int:
-    """The factor from an invoice line's unit to kW or kWh: 1000 for MW and MWh, and otherwise 1."""
-    return 1000 if line.unit.startswith("m") else 1
+    """The factor from an invoice line's unit to kW or kWh: 1000 for MW and MWh, and otherwise 1.
+
+    A line may say MWh and still be in kWh, which its price shows.
+    """
+    is_priced_by_the_kwh = line.price and 0 < abs(line.price.value) < _CHEAPEST_BRL_MWH
+    return 1000 if line.unit.startswith("m") and not is_priced_by_the_kwh else 1
 
 
 def _has_only_an_amount(line: Line) -> bool:
     return not any(number and number.value for number in (line.quantity, line.price))
 
 
+def _is_dearer_than_a_flag(line: Line) -> bool:
+    """Whether an invoice's line bills kWh at a price that no flag reaches, even with its taxes."""
+    quantity, price = line.quantity, line.price
+    if not (quantity and price and quantity.value > 1 and line.amount.value > 0):
+        return False
+    is_dearer = 2 * MOST_FLAG_BRL_KWH < price.value / _scale(line) < _CHEAPEST_BRL_MWH
+    return is_dearer and product_holds(quantity, price, line.amount)
+
+
 def _worded_meaning(line: Line) -> Meaning:
     """What the description of an invoice's line says that it bills.
 
-    A charge that is priced after a discount may mention the discount, and is still that charge.
+    A charge that is priced after a discount may mention the discount, and is still that charge. So may
+    kWh that are billed whole mention the flag of their days.
     """
     description = _LEADING_CODE.sub("", line.description)
     meaning = meaning_of(description)
+    if (
+        meaning.charge == "flag"
+        and label("consumption").match(folded(description))
+        and _is_dearer_than_a_flag(line)
+    ):
+        return meaning._replace(charge="energy", part=value_in("part", description))
     if meaning.charge == "discount" and line.amount.value >= 0 and line.quantity and line.quantity.value:
         plain = folded(description)
         undiscounted = meaning_of(label("after_discount").sub("", plain))

@@ -149,6 +149,8 @@ def _demands(
         for disputed_period, kw, billed in power.disputed(metered, billed_by_period, loss_factors):
             yield disputed(f"{disputed_period}_kw", billed.demand_kw, kw, given)
     inferred = _inferred_kw(items, sources, billed_by_period, contract)
+    if not blue and power.is_what_is_billed(measured, billed_by_period):
+        inferred = {}  # if the peak's kW are those billed, the off-peak's may be any fewer
     for period in needed:
         if period not in (measured or metered):
             # A history may give the demand that was billed, which is the contract where less was used.

@@ -104,6 +104,13 @@ def registers_of(pages: Sequence[Page], items_left: Mapping[Row, float]) -> list
     return registers
 
 
+def may_give_demand(pages: Sequence[Page], registers: Sequence[Register]) -> bool:
+    """Whether an invoice has a meter's row of demand, or a table that may have one by another name."""
+    return any(row.measures == "demand" for row in registers) or any(
+        label("meter_constant").search(page.plain) for page in pages
+    )
+
+
 def _rounds_to(exact: float, printed: Number) -> bool:
     """Whether a number printed on an invoice equals a calculated value, but for rounding or truncation.
 

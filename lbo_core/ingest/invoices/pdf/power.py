@@ -14,6 +14,7 @@ _DECIMAL_ROUNDING_KW = 0.02
 _LEAST_CONTRACT_KW = 30
 _FURTHEST_CONTRACT = 4  # times more or less than the kW that are billed
 _IDLE_CONTRACT_KW = 2500  # up to this, a unit may use any small share of its contract
+_TESTED_FACTOR = 1.35  # the most that a test period lets a unit exceed its contract by
 _TOLERATED_FACTOR = 1.05  # up to 5% over the contract is billed with no overrun
 
 
@@ -226,12 +227,14 @@ def _unlabelled_contract_kw(
     for kw in unsaid_kw:
         if kw == implied_kw or (implied_kw is None and _could_be_contract(kw, billed)):
             return kw
-    if implied_kw is not None or measured_kw is None or len(unsaid_kw) != 1:
+    if implied_kw is not None or len(unsaid_kw) != 1:
         return None
     # In a test period, and at a rural or seasonal unit, the measured kW are billed whatever the contract.
     [only_kw] = unsaid_kw
-    is_above = billed.whole_kw < only_kw <= max(_IDLE_CONTRACT_KW, _FURTHEST_CONTRACT * billed.whole_kw)
-    return only_kw if is_above and _is_same_kw(measured_kw, billed.whole_kw) else None
+    is_measured = billed.whole_kw % 1 if measured_kw is None else _is_same_kw(measured_kw, billed.whole_kw)
+    least_kw = billed.whole_kw / _TESTED_FACTOR if _is_round(only_kw) else billed.whole_kw
+    most_kw = max(_IDLE_CONTRACT_KW, _FURTHEST_CONTRACT * billed.whole_kw)
+    return only_kw if is_measured and least_kw < only_kw <= most_kw else None
 
 
 def _has_rounder_rival(implied_kw: float, named: Sequence[NamedDemand], billed: Billed) -> bool:

@@ -14,7 +14,6 @@ from lbo_core.ingest.invoices.pdf.page import Page
 from lbo_core.ingest.invoices.pdf.terms import Terms, is_group_a, transformer_loss_pct
 from lbo_core.ingest.invoices.pdf.totals import Bill
 from lbo_core.ingest.invoices.printed import Printed, combined
-from lbo_core.ingest.invoices.wording import label
 from lbo_core.model.bills import Item, items_of, quantity_of
 
 
@@ -125,8 +124,7 @@ def quantities_of(
             registers=registers,
             named=named_demands(pages, {line.amount.word for line in bill.lines}),
             own_month=own_month,
-            may_print_kw=bool(histories or registers)
-            or any(label("meter").search(page.plain) for page in pages),
+            may_print_kw=bool(histories) or meter.may_give_demand(pages, registers),
             beside_items=measured_beside_items(bill, items, blue=blue),
         )
         parts.append(kilowatts.kilowatts_of(pages, items, sources, energy, loss_pct, given, blue=blue))

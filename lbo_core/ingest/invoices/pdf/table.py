@@ -56,7 +56,7 @@ def looks_like_an_item(line: Line) -> bool:
 
 
 def _with_detached_minus(amount: Number, neighbours: Sequence[Word]) -> Number:
-    """Makes an amount on a PDF invoice negative if a minus sign, or CR for credit, is a space away from it."""
+    """Makes an invoice's amount negative if a minus sign, or CR for credit, stands just beside it."""
     for word in neighbours:
         if word.plain in ("-", "(-)", "cr") and word.overlap(amount.word) > -word.height:
             return amount._replace(value=-abs(amount.value))

@@ -138,8 +138,10 @@ def _candidates(pages: Sequence[Page]) -> Iterator[list[Table]]:
                     yield from _possible_endings([longer])
                 for further_page in further_pages:
                     if rest := continued_on(further_page, table.columns):
-                        tables = [*tables, rest]
+                        earlier, tables = tables, [*tables, rest]
                         yield from _possible_endings(tables)
+                        if longer := with_lines_above(rest):
+                            yield from _possible_endings([*earlier, longer])
 
 
 def _on_bar_code(bill: Bill, pages: Sequence[Page]) -> Bill:
