@@ -95,3 +95,15 @@ def test_a_history_in_mwh_is_read_in_kwh():
         |MAR/25|3,05||40,10"""
     past = read(Style(GREEN, [*ENERGY, *DEMAND], {}, f"{CONTRACT}\n\n\n\n\n{history}")).history
     assert [(month.peak_kwh, month.offpeak_kwh) for month in past] == [(2900, 39_550), (3050, 40_100)]
+
+
+def test_no_kwh_billed_is_not_none_used_where_credits_may_have_paid_for_them():
+    items = [priced("Consumo Ponta", 0, "kWh", 1.92), ENERGY[1], *DEMAND]
+    below = METER.replace("Ativa Ponta", "Ativa") + f"{CONTRACT}\nEnergia injetada: 9.000 kWh"
+    assert "peak_kwh" in asked(GREEN, items, below)
+
+
+def test_a_demand_of_no_period_gives_way_to_a_later_table_by_period():
+    by_period = METER[METER.index("Demanda Ponta") :]
+    below = "Demanda|0,00|2,40|40,00|96,00" + "\n" * 25 + by_period + CONTRACT
+    assert read(Style(GREEN, WHOLE_CONTRACT, {}, below)).figures["offpeak_kw"] == 132

@@ -184,9 +184,10 @@ def energy_of(pages: Sequence[Page], items: Sequence[Item], readings: Readings, 
         if any(_parts_differ(items, period) for period in billed):
             problems.append(notice("parts_disagree"))
         # With no reading to confirm them, kWh that may be counted twice are not trusted. Nor is a zero,
-        # if a row of the meter's fails.
+        # if a row of the meter's fails or credits may have paid for the kWh.
         for period in billed.keys() - metered.keys():
-            if _is_repeated(items, period) or (readings.failing and not billed[period]):
+            is_doubtful_zero = not billed[period] and (readings.failing or hides_credits(pages, items))
+            if is_doubtful_zero or _is_repeated(items, period):
                 kwh = {}
 
     if None in kwh and len(kwh) > 1:  # the whole day beside its periods may repeat them, or add to them

@@ -26,7 +26,6 @@ _MONTH = re.compile(
     """,
     re.VERBOSE,
 )
-_MEGAWATTS = re.compile(r"\bmw(?=h?\b)")
 _FEWEST_MONTHS = 3  # that make a table
 _OPEN_RUNS = 12  # a month may continue any of so many runs, the last to have been begun
 _HEADING_ROWS = 5
@@ -162,10 +161,10 @@ def _numbers_beside(page: Page, month: _Month, pitch: float) -> list[Number]:
 
 def _series(heading: str, values: dict[int, float]) -> Series:
     """A column of an invoice's history, in kWh or kW even if its heading says MWh or MW."""
-    if not _MEGAWATTS.search(heading) or "dias" in heading:
+    if "mw" not in heading or "dias" in heading:
         return Series(heading, values)
     in_kilo = {before: round(value * 1000, 3) for before, value in values.items()}
-    return Series(_MEGAWATTS.sub("kw", heading), in_kilo, is_coarse=True)
+    return Series(heading.replace("mw", "kw"), in_kilo, is_coarse=True)
 
 
 def _series_down(page: Page, run: Sequence[_Month]) -> list[Series]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from lbo_core.ingest.cells.words import folded
@@ -149,6 +150,11 @@ def _meaning(line: Line, *, tells_kw_from_kwh: bool) -> Meaning:
     return meaning._replace(charge=charge)
 
 
+@lru_cache(maxsize=4096)
+def _says_correction(description: str) -> bool:
+    return bool(label("correction").search(folded(description)))
+
+
 def _month_named(line: Line) -> tuple[int, str] | None:
     """The month and the year that the description of an invoice's line names, as in 03/2025 or MAR/25."""
     match = _MONTH.search(line.description.lower()) if "/" in line.description else None
@@ -167,9 +173,7 @@ def _with_corrections(lines: Sequence[Line], meanings: Sequence[Meaning]) -> lis
     own_months = (None, _month_named(largest) if largest else None)
 
     def corrects(line: Line) -> bool:
-        return _month_named(line) not in own_months or bool(
-            label("correction").search(folded(line.description))
-        )
+        return _says_correction(line.description) or _month_named(line) not in own_months
 
     suspects = [line for line, meaning in pairs if meaning.charge in (*_CORRECTABLE, None) and corrects(line)]
     if not suspects:

@@ -198,6 +198,8 @@ def readings_of(registers: Sequence[Register], measures: str) -> Readings:
             _readings_in_table([(register, reading) for register, reading in rows if register in in_table])
         )
         rows = [(register, reading) for register, reading in rows if register not in in_table]
+    if measures == "demand":  # a row that names no period may be either's
+        tables.sort(key=lambda table: not table.by_period.keys() - {None})
     readings, *later_tables = tables or [Readings(by_period={}, failing={})]
     for table in later_tables:
         lacking = table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}
