@@ -104,6 +104,13 @@ def registers_of(pages: Sequence[Page], items_left: Mapping[Row, float]) -> list
     return registers
 
 
+def may_give_demand(pages: Sequence[Page], registers: Sequence[Register]) -> bool:
+    """Whether an invoice has a meter's row of demand, or a table that may have one by another name."""
+    return any(row.measures == "demand" for row in registers) or any(
+        label("meter_constant").search(page.plain) for page in pages
+    )
+
+
 def _rounds_to(exact: float, printed: Number) -> bool:
     """Whether a number printed on an invoice equals a calculated value, but for rounding or truncation.
 
@@ -140,6 +147,20 @@ def _reading_in(numbers: Sequence[Number], *, is_energy: bool) -> Reading | None
     return None
 
 
+def _reading_in_other_order(numbers: Sequence[Number]) -> Reading | None:
+    """What a row of the meter's records if its constant comes first, or after the readings' difference."""
+    if len(numbers) == 4:
+        constant, first, second, result = numbers
+    elif len(numbers) == 5:
+        first, second, difference, constant, result = numbers
+        if not _rounds_to(abs(second.value - first.value), difference):
+            return None
+    else:
+        return None
+    holds = result.value and _rounds_to(abs(second.value - first.value) * constant.value, result)
+    return Reading(result.value, result.value, None) if holds else None
+
+
 def _reading_of(register: Register) -> Reading | None:
     """The kWh or kW that one register of an invoice's meter records, or None if its arithmetic fails."""
     numbers = register.numbers
@@ -148,7 +169,8 @@ def _reading_of(register: Register) -> Reading | None:
         numbers = numbers[1:]
     if len(numbers) > _MOST_NUMBERS:
         return None
-    return _reading_in(numbers, is_energy=register.measures == "energy")
+    is_energy = register.measures == "energy"
+    return _reading_in(numbers, is_energy=is_energy) or _reading_in_other_order(numbers)
 
 
 def _readings_in_table(rows: Sequence[tuple[Register, Reading | None]]) -> Readings:
@@ -176,6 +198,8 @@ def readings_of(registers: Sequence[Register], measures: str) -> Readings:
             _readings_in_table([(register, reading) for register, reading in rows if register in in_table])
         )
         rows = [(register, reading) for register, reading in rows if register not in in_table]
+    if measures == "demand":  # a row that names no period may be either's
+        tables.sort(key=lambda table: not table.by_period.keys() - {None})
     readings, *later_tables = tables or [Readings(by_period={}, failing={})]
     for table in later_tables:
         lacking = table.by_period.keys() - table.failing.keys() - readings.by_period.keys() - {None}
