@@ -20,5 +20,7 @@ def test_from_a_zip_of_pdfs_alone_to_contract_advice(url, open_page, file):
     # 789 MWh at TE of 303.4 and flags of 31, less charges of 30, with the taxes of 2027.
     expect(page.locator("table.free-market")).to_contain_text(re.compile(r"R\$\s304/MWh\s*R\$\s106k"))
     click(page.get_by_role("link", name="3004718265").first)
-    expect(page.get_by_text(re.compile(r"at 300\skW .* at 148\skW.* R\$\s43k a year"))).to_be_visible()
+    expect(
+        page.get_by_text(re.compile(r"at 300\skW .* at 148\skW.* R\$\s42k in the coming year"))
+    ).to_be_visible()
     expect(page.locator("table.lines")).to_contain_text("Street lighting")
