@@ -208,6 +208,9 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     if result.audit.idle:  # advice on its contract would compete with the advice to disconnect it
         _show_audit(visit, result, unit)
         return
+    has_claim = bool(result.audit.claims)
+    if has_claim:  # money to get back comes before the charts
+        _show_audit(visit, result, unit)
     _show_demands(recent_invoices, study, say)
     if isinstance(study, ContractStudy):
         _show_contract_options(study, say)
@@ -220,5 +223,5 @@ def show_meter(visit: Visit, unit: str, *, titled: bool = False) -> None:
     if isinstance(study, ContractStudy) and study.free_market:
         free_market.show_one(visit, study.free_market)
     free_market.show_prices(visit, meter.unit)
-    if recent_invoices:
+    if recent_invoices and not has_claim:
         _show_audit(visit, result, unit)

@@ -1,6 +1,7 @@
 """Importing ANEEL's open data at its real size, then auditing and optimising 5,000 meters of 36 invoices.
 
-Run with `python -m tests.benchmarks.meters`.
+The made-up totals follow no tariff, so most meters are searched for terms that would explain them. A second
+run has no totals, and so no such search. Run with `python -m tests.benchmarks.meters`.
 """
 
 import tempfile
@@ -105,4 +106,9 @@ if __name__ == "__main__":
             f"loading, auditing, optimising and storing {METERS:,} meters (target 10 s)", fleet.meters
         )
         print(f"  {sum(meter['avoidable_brl_year'] is not None for meter in meters):,} judged")
+        fleet.undo(fleet.imports()[0]["import"])
+        _, invoices, _ = paths
+        pd.read_csv(invoices).drop(columns="total_brl").to_csv(invoices, index=False)
+        fleet.import_files(paths)
+        timed("the same, with no totals to explain", fleet.meters)
         database_at(fleet.path).close()
