@@ -120,6 +120,15 @@ def test_the_measures_tab_gives_each_step_one_saving(demo):
             assert savings == [brl(step["saving_brl_year"])], row["station"]
 
 
+def test_a_plans_chart_gives_the_contract_the_saving_that_the_invoices_do(demo):
+    # Their invoices' demands differ from the model's, so the model alone would give another figure.
+    rows = {row["station"]: row for row in demo.rank()}
+    for station in ("syn-00017", "syn-00028"):
+        assert rows[station]["measures"] == ["contract"]
+        causes_brl = demo.show(station)["plan"]["todays_pumps"]["causes_brl"]
+        assert causes_brl["contract"] == approx(-rows[station]["saving_brl_year"])
+
+
 def test_a_stations_pdf_gives_the_rankings_answer(demo, tmp_path):
     rows = {row["station"]: row for row in acting(demo)}
     for station in {"zone", *some(sorted(rows), 4)}:
