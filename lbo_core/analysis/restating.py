@@ -12,7 +12,7 @@ from lbo_core.analysis.decision.summary_records import Summary
 from lbo_core.analysis.measures.design_records import Baseline, DriveStudy, SetChange
 from lbo_core.analysis.measures.plan.plan_records import Plan, Plans
 from lbo_core.analysis.money.business_case import cash_flow_brl
-from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.discounting import discounted_years
 from lbo_core.analysis.station_result import StationResult
 from lbo_core.analysis.today.operation_records import Operation, Today
 from lbo_core.model.assumptions import Assumptions
@@ -26,7 +26,7 @@ def _billed_as(
 ) -> Operation:
     """A way to run a station, under a package's contract and with its bills dearer by so much a year."""
     assert operation.costs
-    costs = operation.costs.with_risk(dearer_brl, float(discount_factors(assumptions).sum()))
+    costs = operation.costs.with_risk(dearer_brl, discounted_years(assumptions))
     if terms:
         costs = replace(
             costs,

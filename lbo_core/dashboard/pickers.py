@@ -195,14 +195,3 @@ def chart_of_stations(visit: Visit, figure: go.Figure, name: str) -> None:
     for point in event["selection"]["points"]:
         if "customdata" in point:
             visit.go("station", id=point["customdata"][0])
-
-
-def form_refusal(visit: Visit, error: FleetError, round_key: str) -> None:
-    """Shows why a form was not saved, and leaves what was typed.
-
-    After another's edit, it offers a fresh form, by adding one to the session's counter at `round_key`.
-    """
-    ui.refusal(error)
-    if error.notices[0].code == "edited_meanwhile":
-        next_round = {round_key: st.session_state[round_key] + 1}
-        st.button(visit.say("edit.start_again"), on_click=lambda: st.session_state.update(next_round))

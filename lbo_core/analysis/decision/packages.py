@@ -121,7 +121,7 @@ class Combiner:
         if changes and not self.facts.shares_meter:
             load, combination = changes[0]
             contract = contract_step(load, combination, self.offers)
-            discounted_years = float(discounting.discount_factors(self.facts.assumptions).sum())
+            discounted_years = discounting.discounted_years(self.facts.assumptions)
             after = load.priced(combination).costs.with_risk(-contract.correction_brl, discounted_years)
         else:
             usages = [(load.usage, combination.usage) for load, combination in changes]

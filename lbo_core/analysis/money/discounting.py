@@ -135,3 +135,12 @@ def internal_rate(cost_brl: float, yearly_brl: Floats) -> float | None:
 def pays_in_time(payback_months: int | None, assumptions: Assumptions) -> bool:
     """Whether a payback is within the assumed limit. None stands for one that never comes."""
     return payback_months is not None and payback_months <= assumptions.payback_limit_months
+
+
+def discounted_years(assumptions: Assumptions) -> float:
+    """The present value of R$ 1 in every year of the horizon: the sum of the years' discount factors.
+
+    >>> round(discounted_years(Assumptions(discount_rate=0.25, energy_inflation=0, horizon_years=2)), 2)
+    1.8
+    """
+    return float(discount_factors(assumptions).sum())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbo_core.analysis.money.case_records import Costs
-from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.discounting import discount_factors, discounted_years
 from lbo_core.analysis.money.outlook import Habits, outlook_of
 from lbo_core.analysis.money.supplier_contract import prices_by_year
 from lbo_core.billing.bill import Bill, Contract, Extras, Usage, monthly_bill
@@ -376,7 +376,7 @@ class Pricing:
             self._each_years_kw(optimum.contracted_peak_kw, advised.contracted_peak_kw),
         )
         costs = self.costs(usage, contract, prices, assumptions)
-        return costs.with_risk(risk_brl, float(discount_factors(assumptions).sum()))
+        return costs.with_risk(risk_brl, discounted_years(assumptions))
 
     def cheapest(self, usage: Usage, assumptions: Assumptions) -> Costs:
         """The yearly bills for some electricity use under the cheapest modality and its advised contract.

@@ -12,7 +12,7 @@ from lbo_core.analysis.measures.plan.plan_records import Plan
 from lbo_core.analysis.measures.plan.staging import Staging
 from lbo_core.analysis.measures.plan.storage import on_the_calendar, rates_of
 from lbo_core.analysis.money.case_records import Costs
-from lbo_core.analysis.money.discounting import discount_factors
+from lbo_core.analysis.money.discounting import discount_factors, discounted_years
 from lbo_core.analysis.money.yearly_bills import yearly
 from lbo_core.analysis.studies.linear_programme import VOLUME_SLACK, Pumping, Scheduler, Solution, WeekSteps
 from lbo_core.billing.bill import Usage
@@ -189,7 +189,7 @@ def plan_bound(site: Site, plan: Plan) -> Costs:
         allowed = control.needed_m3(growth * must_meet) <= storage.room_m3 * VOLUME_SLACK
         costs = control.perfect(np.outer(growth, levels), allowed, storage.room_m3).costs
         # No control removes the risk of the contract, so the bound bears the plan's.
-        return costs.with_risk(plan.costs.risk_brl, float(discount_factors(facts.assumptions).sum()))
+        return costs.with_risk(plan.costs.risk_brl, discounted_years(facts.assumptions))
 
     month_levels = site.model.today.demand.season.months
     if max(month_levels) <= 1 + storage.margin:
